@@ -1,6 +1,6 @@
 """What earlier releases offered is still offered.
 
-Run this file as a script to record the present interface as released.
+To record a release, run this file as a script with the release's commit as argument.
 """
 
 import argparse
@@ -8,6 +8,7 @@ import dataclasses
 import inspect
 import json
 import re
+import sys
 from operator import attrgetter
 from pathlib import Path
 
@@ -16,14 +17,17 @@ import pytest
 import mne_dynnet as dn
 from mne_dynnet.commands.main import make_parser
 
-RECORD = Path(__file__).parent / "fixtures" / "released-interface.json"
+RECORDS = Path(__file__).parent / "fixtures" / "released-interface"
 API_PAGE = Path(__file__).parents[1] / "doc" / "api.rst"
 # Defaults that misled; doc/upgrading.rst names the value that restores each.
 CHANGED_DEFAULTS = {
-    "analyze_events margin",
-    "events --margin",
-    "analyze_resting density",
-    "resting --density",
+    "d8f84df": {
+        "analyze_events margin",
+        "events --margin",
+        "analyze_resting density",
+        "resting --density",
+    },
+    "c359b2a": set(),
 }
 
 
@@ -76,7 +80,7 @@ def describe_commands():
     }
 
 
-def record():
+def record(commit):
     page = API_PAGE.read_text(encoding="utf-8")
     names = {}
     for name in re.findall(r"^   (\w[\w.]*)$", page, re.MULTILINE):
@@ -85,12 +89,14 @@ def record():
     for title, entries in {"names": names, "flags": describe_commands()}.items():
         rows = (f"{json.dumps(key)}: {json.dumps(v)}" for key, v in entries.items())
         sections.append(f'"{title}": {{\n' + ",\n".join(rows) + "\n}")
-    RECORD.write_text("{" + ",\n".join(sections) + "}\n", encoding="utf-8")
+    with (RECORDS / f"{commit}.json").open("x", encoding="utf-8") as file:
+        file.write("{" + ",\n".join(sections) + "}\n")
 
 
-@pytest.fixture(scope="module")
-def released():
-    return json.loads(RECORD.read_text(encoding="utf-8"))
+@pytest.fixture(scope="module", params=sorted(one.stem for one in RECORDS.iterdir()))
+def released(request):
+    text = (RECORDS / f"{request.param}.json").read_text(encoding="utf-8")
+    return json.loads(text) | {"changed": CHANGED_DEFAULTS[request.param]}
 
 
 def broken_promises(member, then, now):
@@ -113,7 +119,7 @@ def test_released_names_and_arguments(released):
         for member, then in members.items():
             assert member in present
             broken |= set(broken_promises(member, then, present[member]))
-    assert broken == {one for one in CHANGED_DEFAULTS if "--" not in one}
+    assert broken == {one for one in released["changed"] if "--" not in one}
 
 
 def test_released_flags(released):
@@ -125,7 +131,7 @@ def test_released_flags(released):
         assert not now["choices"] or set(then["choices"]) <= set(now["choices"]), flag
         if now["default"] != then["default"]:
             changed.add(flag)
-    assert changed == {one for one in CHANGED_DEFAULTS if "--" in one}
+    assert changed == {one for one in released["changed"] if "--" in one}
 
 
 def test_released_limits_can_be_assigned(monkeypatch):
@@ -136,4 +142,4 @@ def test_released_limits_can_be_assigned(monkeypatch):
 
 
 if __name__ == "__main__":
-    record()
+    record(sys.argv[1])
