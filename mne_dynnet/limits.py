@@ -3,7 +3,7 @@
 A script that really needs more can assign a larger value to any of them.
 """
 
-from ._memory import available_memory
+from ._runtime.memory import available_memory
 
 __all__ = ["MAX_CHANNELS", "MAX_EPOCH_SAMPLES", "MAX_RESULT_BYTES"]
 

@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 OUTER = """
-from mne_dynnet._compile import kernel
+from mne_dynnet._kernels.compile import kernel
 from .middle import inner
 
 @kernel

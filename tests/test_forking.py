@@ -9,7 +9,7 @@ import warnings
 import psutil
 import pytest
 
-from mne_dynnet._forking import can_fork, map_forked
+from mne_dynnet._runtime.forking import can_fork, map_forked
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 
@@ -86,6 +86,6 @@ def test_progress_counts_the_items_of_all_processes(monkeypatch, n_processes):
             seen.append(description)
             yield item
 
-    monkeypatch.setattr("mne_dynnet._forking.progress", count)
+    monkeypatch.setattr("mne_dynnet._runtime.forking.progress", count)
     assert map_forked(abs, [-1, -2, -3], n_processes, "Nulls") == [1, 2, 3]
     assert seen == ["Nulls"] * 3

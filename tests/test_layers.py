@@ -77,14 +77,14 @@ def test_private_mne_names_sit_in_one_file(imports):
         for path, names in imports.items()
         if any(name.startswith("mne.") and "._" in name for name in names)
     }
-    assert users == {"_mne_private.py"}
+    assert users == {str(Path("_utils", "mne_private.py"))}
 
 
 def test_no_module_imports_a_private_name_of_another(imports):
     names = {
         n for used in imports.values() for n in used if n.startswith("mne_dynnet.")
     }
-    assert "mne_dynnet._logging.warn" in names
+    assert "mne_dynnet._runtime.logging.warn" in names
     assert [name for name in names if re.search(r"\._[^_.][^.]*$", name)] == []
 
 

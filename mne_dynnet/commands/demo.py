@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     cohort: Any = None
 
     def analyze(_: object) -> Any:
-        from .._logging import logger
+        from .._runtime.logging import logger
         from ..pipelines import analyze_events
         from ..simulation import simulate_flanker
 

@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Simulate the cohort, analyse it, and write the results."""
 
     def analyze(_: list[Any]) -> Any:
-        from .._logging import logger
+        from .._runtime.logging import logger
         from ..pipelines import analyze_resting
         from ..simulation import simulate_resting
 

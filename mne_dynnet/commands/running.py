@@ -14,7 +14,7 @@ def run_analysis(
     """Check the output folder, call ``analyze``, write its results and say so."""
     import mne
 
-    from .._logging import logger
+    from .._runtime.logging import logger
     from ..pipelines import outputs
     from ..recordings import derivative
 

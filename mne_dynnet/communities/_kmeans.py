@@ -5,7 +5,7 @@ At this size scikit-learn spends nearly all its time on checks and set-up.
 
 import numpy as np
 
-from .._compile import kernel
+from .._kernels.compile import kernel
 
 # A smaller gain is rounding, and would let a point move back and forth for ever.
 _LEAST_GAIN = 1e-12

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._compile import kernel
+from .._kernels.compile import kernel
 
 # A smaller rise in modularity is rounding, and could make a node move for ever.
 _LEAST_GAIN = 1e-12

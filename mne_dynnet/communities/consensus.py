@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arguments import RandomState, check_count, spawn_seeds
+from .._utils.arguments import RandomState, check_count, spawn_seeds
 from ..graph.partitions import UNASSIGNED, renumber, together
 from .adjacency import check_enough_nodes, normalized
 from .spectral import spectral_partitions

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._arguments import check_count
+from .._utils.arguments import check_count
 from ..graph.partitions import mean_variation, modularity
 from .adjacency import check_enough_nodes, linked_nodes
 from .cohort import Cohort

@@ -11,9 +11,9 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 from sklearn.base import clone
 
-from .._arguments import RandomState, spawn_seeds
-from .._logging import verbose, warn
-from .._parallel import map_batches
+from .._runtime.logging import verbose, warn
+from .._runtime.parallel import map_batches
+from .._utils.arguments import RandomState, spawn_seeds
 from .adjacency import linked_nodes
 from .cohort import Cohort, read_cohort
 from .consensus import merge_partitions
@@ -23,7 +23,7 @@ from .result import Communities, make_communities
 from .spectral import spectral_partitions
 
 if TYPE_CHECKING:
-    from .._types import Graphs, Verbose
+    from .._utils.types import Graphs, Verbose
     from .signals import NodeSignals
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from .._arguments import RandomState
-from .._logging import progress, verbose
+from .._runtime.logging import progress, verbose
+from .._utils.arguments import RandomState
 from ..connectivity import phase_connectivity
 from .counts import Counts
 from .find import check_community_options, find_communities
@@ -18,7 +18,7 @@ from .result import Communities
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from .._types import Picks, Verbose
+    from .._utils.types import Picks, Verbose
 
 
 @verbose

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self, TypeAlias
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 
-from .._arguments import (
+from .._utils.arguments import (
     RandomState,
     check_count,
     check_option,
@@ -23,7 +23,7 @@ from .filtering import AttributedGraph, Fit
 from .spectral import draw_starts
 
 if TYPE_CHECKING:
-    from .._types import Graphs
+    from .._utils.types import Graphs
     from .signals import NodeSignals
 
 Grid: TypeAlias = float | Sequence[float]

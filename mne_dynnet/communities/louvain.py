@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arguments import RandomState, check_count, check_fraction, spawn_seeds
-from .._logging import progress, verbose, warn
-from .._parallel import count_threads, map_python, map_threads
+from .._runtime.logging import progress, verbose, warn
+from .._runtime.parallel import count_threads, map_python, map_threads
+from .._utils.arguments import RandomState, check_count, check_fraction, spawn_seeds
 from ..graph.nulls import rewire
 from ..graph.partitions import (
     UNASSIGNED,
@@ -26,7 +26,7 @@ from .cohort import read_cohort
 from .result import SETTLED_VARIATION, Communities, make_communities
 
 if TYPE_CHECKING:
-    from .._types import Graphs, Verbose
+    from .._utils.types import Graphs, Verbose
 
 Optimizer = Callable[[np.ndarray, int], np.ndarray]
 

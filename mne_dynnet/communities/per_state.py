@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .._arguments import RandomState, spawn_seeds
-from .._logging import verbose
+from .._runtime.logging import verbose
+from .._utils.arguments import RandomState, spawn_seeds
 from ..io import Result
 from ..states import NetworkStates
 from ..states.given import read_with_states, subject_labels
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from mne import Info
     from numpy.typing import ArrayLike
 
-    from .._types import Graphs, ManyAxes, Verbose
+    from .._utils.types import Graphs, ManyAxes, Verbose
     from ..sensors import SensorLayout
     from .signals import NodeSignals
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from mne import Info
 
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 #: Consensus Louvain ends when two successive results differ by less.
 SETTLED_VARIATION = 0.005

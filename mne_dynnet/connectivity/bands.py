@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import check_option, check_positive
-from .._logging import warn
+from .._runtime.logging import warn
+from .._utils.arguments import check_option, check_positive
 
 Band = tuple[float, float]
 BandLike = str | Sequence[float]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from .._arguments import RandomState, check_positive
-from .._logging import verbose
+from .._runtime.logging import verbose
+from .._utils.arguments import RandomState, check_positive
 from ._coupling.containers import wrap_estimates
 from ._coupling.engine import check_bands, estimate_coupling
 from ._coupling.sampling import usable_seconds
@@ -26,7 +26,7 @@ from .bands import (
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
 
-    from .._types import Picks, Signals, Verbose
+    from .._utils.types import Picks, Signals, Verbose
 
 NamedPairs = Mapping[str, tuple[BandLike, BandLike]] | Sequence[str] | None
 

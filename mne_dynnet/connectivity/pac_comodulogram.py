@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import RandomState, check_positive
-from .._logging import verbose
+from .._runtime.logging import verbose
+from .._utils.arguments import RandomState, check_positive
 from ..io import Result
 from ._coupling.engine import estimate_coupling
 from ._coupling.measures import MEASURES
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from mne import Info
 
-    from .._types import Axes, Signals, Verbose
+    from .._utils.types import Axes, Signals, Verbose
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,8 +8,8 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import RandomState
-from .._parallel import map_threads
+from .._runtime.parallel import map_threads
+from .._utils.arguments import RandomState
 from ..stats.sign_flips import largest_z_p
 from ._coupling.engine import Estimate, check_bands, estimate_coupling
 from ._coupling.harmonics import has_harmonics

@@ -11,9 +11,9 @@ import numpy as np
 from mne.time_frequency import BaseTFR, EpochsTFR
 from numpy.typing import ArrayLike
 
-from .._arguments import check_option
-from .._logging import logger, verbose
-from .._parallel import count_threads
+from .._runtime.logging import logger, verbose
+from .._runtime.parallel import count_threads
+from .._utils.arguments import check_option
 from ..limits import check_result_size
 from ..networks.containers import make_container
 from ..sensors import SensorLayout, sensor_layout
@@ -30,7 +30,7 @@ from ._locking.windows import stretch_onsets
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
 
-    from .._types import Picks, Signals, Verbose
+    from .._utils.types import Picks, Signals, Verbose
 
 
 @verbose

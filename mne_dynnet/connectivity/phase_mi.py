@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arguments import RandomState
-from .._logging import verbose
+from .._runtime.logging import verbose
+from .._utils.arguments import RandomState
 from ._coupling.containers import wrap_estimates
 from ._coupling.engine import Estimate, check_bands, estimate_coupling
 from ._coupling.segments import check_instance, open_recording
@@ -19,7 +19,7 @@ from .bands import BandLike, read_band
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
 
-    from .._types import Picks, Signals
+    from .._utils.types import Picks, Signals
 
 
 @verbose

@@ -11,8 +11,8 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from .._arguments import RandomState, make_rng
-from .._compile import kernel
+from .._kernels.compile import kernel
+from .._utils.arguments import RandomState, make_rng
 from ._inputs import new_data, training_data
 
 

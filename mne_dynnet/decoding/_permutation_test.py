@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from .._logging import progress
-from .._parallel import map_batches
+from .._runtime.logging import progress
+from .._runtime.parallel import map_batches
 from ..stats.sequential import enough_hits, sequential_p
 from ._experiment import TIE, Experiment
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from .._arguments import RandomState, make_rng
+from .._utils.arguments import RandomState, make_rng
 from ._folds import deal_folds
 from ._voting import NearestNeighbors, count_voters
 from .tensor_subspace import TensorSubspace

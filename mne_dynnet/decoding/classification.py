@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._arguments import check_option
+from .._utils.arguments import check_option
 from ..io import Result
 from ._experiment import recalls
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 
 @dataclass(frozen=True, eq=False, repr=False)

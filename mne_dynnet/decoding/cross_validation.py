@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
-from .._arguments import RandomState, check_count, spawn_seeds
-from .._logging import verbose
-from .._parallel import map_batches
+from .._runtime.logging import verbose
+from .._runtime.parallel import map_batches
+from .._utils.arguments import RandomState, check_count, spawn_seeds
 from ..stats.covariates import Covariates
 from ._covariates import read_covariates
 from ._experiment import Experiment, Template, recalls
@@ -30,7 +30,7 @@ from .tensor_subspace import TensorSubspace
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from .._types import Networks, Signals
+    from .._utils.types import Networks, Signals
 
 
 @verbose

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._arguments import check_count
+from .._utils.arguments import check_count
 
 _CONTROL_NAME = re.compile(r"control|healthy|^(hcs?|ctrl|ctl|con|normal|sham)$", re.I)
 

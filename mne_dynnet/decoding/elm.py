@@ -8,13 +8,13 @@ import numpy as np
 from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from .._arguments import RandomState, check_count, check_positive, make_rng
+from .._utils.arguments import RandomState, check_count, check_positive, make_rng
 from ._inputs import new_data, training_data
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._types import Networks
+    from .._utils.types import Networks
 
 
 class ELMClassifier(ClassifierMixin, BaseEstimator):

@@ -10,7 +10,8 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._arguments import (
+from .._runtime.logging import warn
+from .._utils.arguments import (
     RandomState,
     check_count,
     check_fraction,
@@ -18,7 +19,6 @@ from .._arguments import (
     check_positive,
     make_rng,
 )
-from .._logging import warn
 from ..stats.p_values import p_from_hits
 from ._inputs import new_data, training_data
 from ._laplacian_kernels import count_hits, laplacian_scores
@@ -28,7 +28,7 @@ from ._scaling import Scaling
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._types import Networks
+    from .._utils.types import Networks
 
 _MIN_EXCEEDANCES = 5
 

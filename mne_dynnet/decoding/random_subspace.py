@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from .._arguments import RandomState, check_count, make_rng
+from .._utils.arguments import RandomState, check_count, make_rng
 from ._inputs import new_data, training_data
 from ._voting import count_votes
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._types import Networks
+    from .._utils.types import Networks
 
 
 class RandomSubspaceKNN(ClassifierMixin, BaseEstimator):

@@ -13,7 +13,7 @@ from sklearn.base import (
 )
 from sklearn.utils import Tags
 
-from .._arguments import check_count, check_option, check_positive
+from .._utils.arguments import check_count, check_option, check_positive
 from ._inputs import new_data, training_data
 from ._neighbors import class_graph, heat_kernel
 from ._scaling import Scaling
@@ -21,7 +21,7 @@ from ._scaling import Scaling
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._types import Networks
+    from .._utils.types import Networks
 
 _BLOCK_ROWS = 64
 _CACHED_VALUES = 2**17

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._wording import suggest
+from .._utils.wording import suggest
 from .cells import Grid
 
 # In order of preference; letter case, spaces and punctuation do not count.

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from .._wording import enumerate_some
+from .._utils.wording import enumerate_some
 from ..stats import EffectMap, GroupComparison
 from ..stats.effects import Effect
 from ..stats.group_tests import compare_sides

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._wording import enumerate_some
+from .._utils.wording import enumerate_some
 from ..stats.covariates import encode, is_known, without_cancelled
 from ..stats.effects import Effect
 

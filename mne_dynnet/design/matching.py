@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from .._wording import enumerate_some
+from .._utils.wording import enumerate_some
 from ..recordings import bids
 from ..recordings.labels import bare_name
 from ..recordings.recording import Recording

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .._logging import warn
+from .._runtime.logging import warn
 from ..recordings import Recording
 from .columns import GROUP_HEADINGS, Row, plain
 from .matching import loose_name

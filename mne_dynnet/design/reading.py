@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from .._logging import warn
+from .._runtime.logging import warn
 from ..recordings import bids
 from ..recordings.recording import Recording
 from .cells import Grid, clean_cell, read_grids

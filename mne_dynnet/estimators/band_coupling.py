@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .._arguments import check_option
+from .._utils.arguments import check_option
 from ..connectivity._coupling.engine import check_bands
 from ..connectivity._coupling.segments import check_instance, open_recording
 from ..connectivity._coupling.settings import Settings
@@ -19,7 +19,7 @@ from .base import ConnectivityEstimator
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
 
-    from .._types import Picks, Signals
+    from .._utils.types import Picks, Signals
 
 
 class BandCoupling(ConnectivityEstimator):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from sklearn.base import BaseEstimator, TransformerMixin
 
 if TYPE_CHECKING:
-    from .._types import Networks, Signals
+    from .._utils.types import Networks, Signals
 
 
 class ConnectivityEstimator(TransformerMixin, BaseEstimator, ABC):

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 from sklearn.base import BaseEstimator, clone
 
-from .._arguments import RandomState, check_count, make_rng
+from .._utils.arguments import RandomState, check_count, make_rng
 from ..connectivity._coupling import sampling
 from ..connectivity._coupling.segments import outline_recording
 from ..connectivity._locking.windows import PIECE_SECONDS, cut_epochs, place_windows
@@ -20,7 +20,7 @@ from .band_coupling import BandCoupling, band_network, read_settings, read_signa
 from .phase_locking import PhaseLocking
 
 if TYPE_CHECKING:
-    from .._types import Network, Signals
+    from .._utils.types import Network, Signals
 
 _NULLS = {
     "ciplv": "random blocks reversed in time in all channels at once, which turns "

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .. import connectivity
-from .._arguments import RandomState
+from .._utils.arguments import RandomState
 from .base import ConnectivityEstimator
 
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
 
-    from .._types import Picks, Signals
+    from .._utils.types import Picks, Signals
     from ..connectivity.bands import BandLike
 
 

@@ -13,7 +13,7 @@ from .base import ConnectivityEstimator
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
 
-    from .._types import Picks, Signals
+    from .._utils.types import Picks, Signals
 
 
 class PhaseLocking(ConnectivityEstimator):

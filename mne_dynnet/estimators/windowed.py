@@ -25,7 +25,7 @@ from .phase_locking import PhaseLocking
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
 
-    from .._types import Signals
+    from .._utils.types import Signals
 
 _CYCLES_PER_WINDOW = 10
 # The joint histogram of slow phase and envelope phase needs more cycles to fill.

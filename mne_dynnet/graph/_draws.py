@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import RandomState, spawn_seeds
-from .._logging import progress
-from .._parallel import map_batches
+from .._runtime.logging import progress
+from .._runtime.parallel import map_batches
+from .._utils.arguments import RandomState, spawn_seeds
 from ._stack import Stack
 
 _BATCH_SIZE = 5

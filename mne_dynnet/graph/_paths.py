@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._compile import kernel
+from .._kernels.compile import kernel
 
 # Floyd-Warshall takes this many pivots per pass over the matrix. Their rows stay
 # in the first-level cache, and each distance is stored once rather than 8 times.

@@ -8,9 +8,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .._compile import kernel
+from .._kernels.compile import kernel
+from .._kernels.relaxation import N_TARGETS, relax
 from ._edges import Edges
-from ._relaxation import N_TARGETS, relax
 
 # The sweeps take about four rounds.
 _DENSE = 0.35

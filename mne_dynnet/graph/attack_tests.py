@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._arguments import RandomState, check_fraction, check_option, make_rng
-from .._logging import verbose
+from .._runtime.logging import verbose
+from .._utils.arguments import RandomState, check_fraction, check_option, make_rng
 from ..io import Result
 from ..stats.sign_flips import count_at_least, draw_flips, fewest_replicates
 from ._reading import Sensors, read_stack
@@ -23,7 +23,7 @@ from .small_worlds import SmallWorld, small_world
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._types import Graphs, ManyAxes, Verbose
+    from .._utils.types import Graphs, ManyAxes, Verbose
 
 _CONDITION = ["scope", "fraction", "damage"]
 _MEASURES = ("loss", "excess")

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._arguments import RandomState, check_count
-from .._logging import verbose
+from .._runtime.logging import verbose
+from .._utils.arguments import RandomState, check_count
 from ..io import Result
 from ._damage import MEASURES, SCOPES, Attacker
 from ._draws import Repeat, analyze_each
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._types import Graphs
+    from .._utils.types import Graphs
     from ._stack import Nodes
 
 _CONDITION = ["set", "scope", "fraction", "damage"]

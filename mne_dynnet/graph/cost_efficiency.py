@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._arguments import check_fraction, check_option
+from .._utils.arguments import check_fraction, check_option
 from ..io import Result
 from ._edges import Edges
 from ._paths import growing_efficiency
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._types import Graphs
+    from .._utils.types import Graphs
 
 DENSITY_RULES = ("shared", "own", "auto")
 

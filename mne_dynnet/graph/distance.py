@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial.distance import cdist
 
-from .._arguments import check_count
+from .._utils.arguments import check_count
 from ..io import Result
 from ._reading import Sensors, read_stack
 from ._stack import Stack, tidy
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._types import Graphs
+    from .._utils.types import Graphs
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from .._arguments import check_option
-from .._parallel import count_threads, map_threads
+from .._runtime.parallel import count_threads, map_threads
+from .._utils.arguments import check_option
 from ._paths import neighbourhood_sums, nodal_efficiencies
 from ._reading import read_stack
 
 if TYPE_CHECKING:
-    from .._types import Graphs
+    from .._utils.types import Graphs
 
 
 def global_efficiency(

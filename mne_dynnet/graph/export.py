@@ -17,7 +17,7 @@ from ._reading import Sensors, read_stack
 if TYPE_CHECKING:
     import networkx
 
-    from .._types import Graphs
+    from .._utils.types import Graphs
 
 _EDGE_COLUMNS = ["source", "target", "weight"]
 

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from .._arguments import RandomState, check_count, check_option, make_rng
-from .._logging import warn
+from .._runtime.logging import warn
+from .._utils.arguments import RandomState, check_count, check_option, make_rng
 from ._edges import Edges
 from ._reading import read_stack
 from ._swaps import swap_ends, swap_weights
 
 if TYPE_CHECKING:
-    from .._types import Graphs
+    from .._utils.types import Graphs
 
 SWAPS_PER_EDGE = 10
 # Stars and nearly complete networks allow few swaps or none, so tries are capped.

@@ -10,14 +10,14 @@ import mne
 import numpy as np
 import xarray as xr
 
-from .._arguments import check_option
+from .._utils.arguments import check_option
 from ..sensors import SensorLayout, sensor_layout
 from ..sensors.picks import pick_sensors
 from ._reading import Sensors, read_stack
 from ._stack import Stack
 
 if TYPE_CHECKING:
-    from .._types import Graphs
+    from .._utils.types import Graphs
     from ._stack import Nodes
 
 # The head-coordinate axis and side of each region.

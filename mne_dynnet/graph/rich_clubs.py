@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._arguments import RandomState, check_count, check_fraction
-from .._logging import verbose, warn
+from .._runtime.logging import verbose, warn
+from .._utils.arguments import RandomState, check_count, check_fraction
 from ..io import Result
 from ..sensors import SensorLayout
 from ..stats.adjustment import adjust_p_values
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._types import Graphs
+    from .._utils.types import Graphs
 
 # Coefficients closer than this are the same weights summed in another order.
 _TIE = 1e-10

@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._parallel import map_python
-from .._wording import counted, enumerate_some
+from .._runtime.parallel import map_python
+from .._utils.wording import counted, enumerate_some
 from ..preprocessing.csd import FEWEST_FOR_CSD
 from ..sensors import SensorLayout
 from ..sensors.layout import median_layout

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._parallel import map_python
+from .._runtime.parallel import map_python
 from ..stats.model_tests import estimate_effect
 from .cohort import Cohort
 from .evidence import EITHER_SIGN, Evidence

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import mne
 import numpy as np
 
-from .._arguments import RandomState, make_rng
-from .._logging import verbose, warn
-from .._wording import counted, suggest
+from .._runtime.logging import verbose, warn
+from .._utils.arguments import RandomState, make_rng
+from .._utils.wording import counted, suggest
 from ..connectivity.bands import BandLike
 from ..sensors import with_montage
 from ..sensors.geometry import channel_positions, fit_sphere
@@ -30,7 +30,7 @@ from .trials import BandTrials, band_trials
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._types import Picks, Verbose
+    from .._utils.types import Picks, Verbose
     from ..states import NetworkStates
     from ..stats.effects import Effect
 

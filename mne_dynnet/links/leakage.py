@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from ..sensors.geometry import fit_sphere, unit
-from ..simulation.spheres import eeg_gains, meg_gains
+from ..sensors.head_model import eeg_gains, meg_gains
 from .trials import BandTrials, laplacian
 
 # Shells of dipoles: radius as a share of the cap's or helmet's, and points all round.

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._wording import in_states
+from .._utils.wording import in_states
 from ..connectivity.bands import Band, centre
 from ..states import NetworkStates
 from ..states.given import given_states

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._wording import enumerate_some
+from .._utils.wording import enumerate_some
 from ..connectivity.bands import describe
 from ..io import Result
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-    from .._types import ManyAxes, Positions
+    from .._utils.types import ManyAxes, Positions
     from ..sensors import SensorLayout
     from ..states import NetworkStates
     from ..stats import EffectMap

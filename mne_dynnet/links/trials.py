@@ -20,7 +20,7 @@ from ..sensors.regions import leakage_patterns
 from .strays import find_strays
 
 if TYPE_CHECKING:
-    from .._types import Picks
+    from .._utils.types import Picks
 
 _SAMPLES_PER_CYCLE = 5
 _BATCH, _PIECE = 32, 16

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._logging import warn
+from .._runtime.logging import warn
 from ..sensors.names import canonical_name
 from .labelled import is_labelled, unwrap_threshold
 from .stack import Networks, same_axis

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._arguments import check_option
-from .._logging import logger
-from .._wording import enumerate_some
+from .._runtime.logging import logger
+from .._utils.arguments import check_option
+from .._utils.wording import enumerate_some
 from ..preprocessing.csd import FEWEST_FOR_CSD
 from ..recordings import Recording
 from ..recordings import find_recordings as find_recordings

@@ -11,8 +11,8 @@ from pathlib import Path
 import mne
 import pandas as pd
 
-from .._forking import return_free_memory
-from .._parallel import map_processes
+from .._runtime.forking import return_free_memory
+from .._runtime.parallel import map_processes
 from ..io import Result, write_tsv
 from ..io.folders import (
     check_not_held,

@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._arguments import check_count, check_fraction
+from .._utils.arguments import check_count, check_fraction
 from ._samples import mix_channels
 from .artifacts import SEGMENT_SECONDS
 

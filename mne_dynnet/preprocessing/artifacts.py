@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from .._arguments import check_fraction, check_positive
-from .._logging import logger, verbose, warn
+from .._runtime.logging import logger, verbose, warn
+from .._utils.arguments import check_fraction, check_positive
 from ..io import Result
 from ..sensors import SensorLayout, sensor_layout, with_montage
 from ._samples import good_blocks
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from mne.preprocessing import ICA
 
-    from .._types import Axes, Signals
+    from .._utils.types import Axes, Signals
 
 SEGMENT_SECONDS = 5.0
 _FEWEST_SAMPLES = 32

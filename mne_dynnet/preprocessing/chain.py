@@ -9,9 +9,9 @@ import joblib
 import mne
 import numpy as np
 
-from .._arguments import RandomState, check_option, check_positive, spawn_seeds
-from .._logging import logger, verbose
-from .._parallel import count_threads
+from .._runtime.logging import logger, verbose
+from .._runtime.parallel import count_threads
+from .._utils.arguments import RandomState, check_option, check_positive, spawn_seeds
 from ..io import Result
 from ..sensors.picks import pick_sensors
 from ._decomposition import (
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from .._types import Axes, Picks
+    from .._utils.types import Axes, Picks
 
 USUAL_VARIANCE = 0.95
 _BREAKS = ("bad", "edge", "boundary")

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, TypeVar
 import mne
 import numpy as np
 
-from .._logging import verbose
-from .._wording import enumerate_some
+from .._runtime.logging import verbose
+from .._utils.wording import enumerate_some
 from ..sensors.geometry import are_bipolar, channel_positions, fit_sphere
 
 if TYPE_CHECKING:
-    from .._types import Verbose
+    from .._utils.types import Verbose
 
 Potentials = TypeVar("Potentials", mne.io.BaseRaw, mne.BaseEpochs, mne.Evoked)
 

@@ -10,8 +10,8 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
-from .._arguments import check_option, check_positive
-from .._logging import verbose
+from .._runtime.logging import verbose
+from .._utils.arguments import check_option, check_positive
 from ..sensors.picks import pick_sensors
 from ._operators import find_obstacle, gradient_operators
 from ._samples import check_samples, good_blocks, mix_channels
@@ -19,7 +19,7 @@ from ._samples import check_samples, good_blocks, mix_channels
 if TYPE_CHECKING:
     from mne import Evoked
 
-    from .._types import Picks, Signals
+    from .._utils.types import Picks, Signals
 
 NEIGHBOR_RADIUS = 0.04
 

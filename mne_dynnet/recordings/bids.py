@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from .._logging import logger
+from .._runtime.logging import logger
 
 _DATATYPES = ("eeg", "meg", "ieeg")
 _SIDECARS = (*_DATATYPES, "events", "channels", "electrodes", "coordsystem")

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._spans import find_breaks
+from .._utils.spans import find_breaks
 from .bids import nearest_sidecar
 
 _RESERVED = ("onset", "duration", "description", "ch_names")

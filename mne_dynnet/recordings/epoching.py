@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.signal import resample
 
-from .._logging import warn
-from .._spans import find_breaks, good_spans, is_cut
-from .._wording import counted
+from .._runtime.logging import warn
+from .._utils.spans import find_breaks, good_spans, is_cut
+from .._utils.wording import counted
 from .formats import Data
 from .trials import Event, choose_trials, list_events, select
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.signal import butter, sosfiltfilt
 
-from .._spans import good_spans
+from .._utils.spans import good_spans
 from .formats import Data
 
 Edges = tuple[float | None, float | None]

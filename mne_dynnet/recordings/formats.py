@@ -9,7 +9,7 @@ from typing import TypeAlias
 import mne
 import numpy as np
 
-from .._logging import warn
+from .._runtime.logging import warn
 from . import bids
 from .bids_reading import read_bids
 from .companions import is_magnes_run, magnes_companions

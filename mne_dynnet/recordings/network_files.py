@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import check_positive
-from .._logging import warn
+from .._runtime.logging import warn
+from .._utils.arguments import check_positive
 from ..networks import read_networks
 from .array_files import choose_array, find_variable, load_file
 from .labels import label_runs

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import mne
 import numpy as np
 
-from .._logging import warn
-from .._spans import good_spans
+from .._runtime.logging import warn
+from .._utils.spans import good_spans
 
 _OVERSIZE = 5.0
 # A span this far under the usual one is rounding error around a constant.

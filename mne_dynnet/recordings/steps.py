@@ -17,7 +17,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._spans import good_spans
+from .._utils.spans import good_spans
 from ..preprocessing import planar_gradients
 from ..preprocessing.chain import USUAL_VARIANCE, choose_planar, clean_in_place
 from ..preprocessing.csd import convert_to_csd

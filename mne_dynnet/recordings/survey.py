@@ -8,8 +8,8 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._logging import warn
-from .._wording import enumerate_some
+from .._runtime.logging import warn
+from .._utils.wording import enumerate_some
 from ..limits import check_recording_size
 from ..sensors.caps import TEN_FIVE
 from ..sensors.montage import place_electrodes

@@ -9,8 +9,8 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._spans import find_breaks, is_cut
-from .._wording import enumerate_some, suggest
+from .._utils.spans import find_breaks, is_cut
+from .._utils.wording import enumerate_some, suggest
 from .formats import Data
 from .triggers import find_triggers
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from .._wording import counted
+from .._utils.wording import counted
 from ..sensors import SensorLayout
 from ..states import NetworkContrast
 from ..stats import EffectMap

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import comb
 from typing import Any
 
-from .._wording import counted
+from .._utils.wording import counted
 from ..states import NetworkContrast
 from ..viz.contrast import directions
 from .effects import add_effect, add_network_effect, effect_methods

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._wording import counted, enumerate_some
+from .._utils.wording import counted, enumerate_some
 from .event_links import describe_links
 
 _MOST_CAUTIONS = 2

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._wording import counted, enumerate_some, in_states
+from .._utils.wording import counted, enumerate_some, in_states
 from ..connectivity.bands import describe
 from ..links import Links
 from ..states import NetworkStates

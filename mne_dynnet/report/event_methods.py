@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import __version__
-from .._wording import counted
+from .._utils.wording import counted
 from .event_contrasts import describe_contrasts
 from .event_links import link_methods
 from .references import cited_in

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._wording import counted
+from .._utils.wording import counted
 from ..viz import plot_similarity
 from .cells import format_value
 from .event_contrasts import add_contrasts

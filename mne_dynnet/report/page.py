@@ -13,8 +13,8 @@ import mne
 import pandas as pd
 
 from .. import __version__
-from .._parallel import map_processes
-from .._wording import enumerate_some
+from .._runtime.parallel import map_processes
+from .._utils.wording import enumerate_some
 from .cells import format_value, render_table
 from .figure_files import GATHERING, draw_svg, settle_layout
 

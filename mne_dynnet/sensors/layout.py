@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import mne
 import numpy as np
 
-from .._arguments import check_option, check_positive
-from .._logging import warn
+from .._runtime.logging import warn
+from .._utils.arguments import check_option, check_positive
 from .brain import VIEWS, flatten_regions
 from .geometry import HEAD_RADIUS, channel_positions, turn_angle
 from .names import canonical_name

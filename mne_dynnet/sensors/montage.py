@@ -11,8 +11,8 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.transforms import apply_trans
 
-from .._logging import warn
-from .._wording import enumerate_some
+from .._runtime.logging import warn
+from .._utils.wording import enumerate_some
 from .caps import TEN_FIVE, bipolar_pairs, builtin_montage, guess_cap, match_names
 from .geometry import (
     HEAD_RADIUS,
@@ -23,7 +23,7 @@ from .geometry import (
 )
 
 if TYPE_CHECKING:
-    from .._types import Montage
+    from .._utils.types import Montage
 
 Placeable = TypeVar("Placeable", mne.BaseEpochs, mne.io.BaseRaw, mne.Evoked, mne.Info)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from .._wording import suggest
+from .._utils.wording import suggest
 
 _TYPE_PREFIX = re.compile(r"^eeg[ _:-]+(?=[a-z])")
 _REFERENCE_SUFFIX = re.compile(r"[ _-]+(ref|le|re|avg|av|ar|car|a1|a2|m1|m2)$")

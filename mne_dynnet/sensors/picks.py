@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._mne_private import picks_to_indices
+from .._utils.mne_private import picks_to_indices
 from .names import canonical_name
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..sensors import with_montage
 from ..sensors.geometry import unit
+from ..sensors.head_model import sphere_gains
 
 _ROWS = (
     "Fp1 Fpz Fp2 AF3 AF4",
@@ -56,23 +57,3 @@ def neuroscan_head(sfreq: float) -> Head:
     covariance += _SENSOR_NOISE_SHARE * np.eye(len(covariance))
     mixing = np.linalg.cholesky(covariance).astype(np.float32)
     return Head(info, radial / radial.max(axis=0), mixing)
-
-
-def sphere_gains(
-    sphere: dict, sensors: np.ndarray, places: np.ndarray, directions: np.ndarray
-) -> np.ndarray:
-    """Return sensor × dipole potentials up to a factor, on a sphere of radius one.
-
-    MNE's forward solution gives the same, but compiles for a quarter of a minute. Each
-    dipole in the shells acts as a few in a uniform sphere (Berg and Scherg, 1994).
-    """
-    gains = np.zeros((len(sensors), len(places)))
-    surface = sensors[:, None]
-    for depth, weight in zip(sphere["mu"], sphere["lambda"], strict=True):
-        offsets = surface - depth * places
-        distances = np.linalg.norm(offsets, axis=-1, keepdims=True)
-        along = np.sum(surface * offsets, axis=-1, keepdims=True)
-        fields = 2 * offsets / distances**3
-        fields += (surface + offsets / distances) / (distances + along)
-        gains += weight * np.sum(fields * directions, axis=-1)
-    return gains

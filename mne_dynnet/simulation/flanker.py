@@ -7,7 +7,7 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
-from .._arguments import RandomState, check_count, check_positive, make_rng
+from .._utils.arguments import RandomState, check_count, check_positive, make_rng
 from .eeg_head import NEUROSCAN_62, neuroscan_head
 from .noise import pink_noise
 

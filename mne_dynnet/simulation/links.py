@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
-from .._arguments import (
+from .._utils.arguments import (
     RandomState,
     check_count,
     check_option,

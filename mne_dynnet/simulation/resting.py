@@ -7,7 +7,13 @@ from numbers import Real
 import mne
 import numpy as np
 
-from .._arguments import RandomState, check_count, check_positive, make_rng, spawn_seeds
+from .._utils.arguments import (
+    RandomState,
+    check_count,
+    check_positive,
+    make_rng,
+    spawn_seeds,
+)
 from ..limits import check_result_size
 from . import resting_sources as sources
 from .helmet import N_SENSORS, dipole_fields, helmet_info

@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 
 from ..sensors import sensor_layout
 from ..sensors.geometry import fit_sphere, unit
+from ..sensors.head_model import eeg_gains, meg_gains
 from .scenes import Source
-from .spheres import eeg_gains, meg_gains
 
 # Three times MNE's conductivity, which is nearer to what is measured in life.
 _SKULL = 0.013

@@ -12,16 +12,16 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.minimum_norm import InverseOperator
 
-from .._arguments import check_option, check_positive
-from .._logging import logger, verbose, warn
-from .._mne_private import event_sfreq
-from .._spans import good_spans
+from .._runtime.logging import logger, verbose, warn
+from .._utils.arguments import check_option, check_positive
+from .._utils.mne_private import event_sfreq
+from .._utils.spans import good_spans
 from ..sensors.brain import to_standard_brain
 from ..sensors.regions import describe_leakage
 from ._filters import dipole_fields, orthogonalizer, region_filters
 
 if TYPE_CHECKING:
-    from .._types import Signals, Verbose
+    from .._utils.types import Signals, Verbose
 
 Label: TypeAlias = mne.Label | mne.BiHemiLabel
 

@@ -8,7 +8,7 @@ a faint bowl over the whole epoch, since its longest lags cross the seam from an
 
 import numpy as np
 
-from .._logging import warn
+from .._runtime.logging import warn
 from ..networks import Networks
 from .series import averaging_matrix, time_step
 

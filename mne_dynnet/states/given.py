@@ -16,7 +16,7 @@ from .series import group_mean, read_timed, root_mean_square_deviation
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._types import Networks as AnyNetworks
+    from .._utils.types import Networks as AnyNetworks
 
 #: The method of states that were not fitted to the data.
 GIVEN = "given"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import ceil, floor
 from typing import Any
 
-from .._arguments import check_option
+from .._utils.arguments import check_option
 
 Options = Mapping[str, Any]
 # At this share of the samples as √σ, Choi-Williams is closest to the authors' kernel.

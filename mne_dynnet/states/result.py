@@ -14,7 +14,7 @@ from .series import time_step
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._types import Axes, ManyAxes
+    from .._utils.types import Axes, ManyAxes
 
 _LISTED_BOUNDARIES = 12
 

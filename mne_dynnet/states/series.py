@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._logging import warn
+from .._runtime.logging import warn
 from ..networks import Networks, read_networks
 from ..sensors.names import find_node
 from ..stats.sign_flips import fewest_replicates
@@ -15,7 +15,7 @@ from .runs import labels_from_boundaries
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._types import Networks as AnyNetworks
+    from .._utils.types import Networks as AnyNetworks
 
 #: A change below this share of the weights is single-precision rounding.
 ROUNDING = 1e-5

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import false_discovery_control
 
-from .._arguments import check_option
+from .._utils.arguments import check_option
 
 CORRECTIONS = {
     "by": "Benjamini–Yekutieli",

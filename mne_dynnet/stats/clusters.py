@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from .._parallel import map_batches
+from .._runtime.parallel import map_batches
 from ._cluster_mass import running_mass
 from .sign_flips import permutation_p
 from .t_maps import TMaps

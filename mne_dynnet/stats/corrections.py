@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from .._parallel import map_batches
+from .._runtime.parallel import map_batches
 from ._components import component_sizes
 from .p_values import p_from_hits
 from .sign_flips import count_at_least, permutation_p

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._logging import warn
-from .._wording import enumerate_some
+from .._runtime.logging import warn
+from .._utils.wording import enumerate_some
 from .effects import Effect
 
 #: One row per subject: numbers, or named columns of numbers or categories.

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from mne import Info
 
-    from .._types import Axes, ManyAxes
+    from .._utils.types import Axes, ManyAxes
     from ..sensors import SensorLayout
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import helmert
 
-from .._wording import counted
+from .._utils.wording import counted
 from ..io import Result
 from .linear_model import Fit, LinearModel, span
 from .sign_flips import fewest_replicates

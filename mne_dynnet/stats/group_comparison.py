@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from mne import Info
 
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
     from ..sensors import SensorLayout
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._arguments import RandomState, check_fraction, check_option
+from .._utils.arguments import RandomState, check_fraction, check_option
 from .adjustment import CORRECTIONS, adjust_p_values
 from .cascade import cascade_test
 from .covariates import Covariates, two_sides

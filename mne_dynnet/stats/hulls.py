@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull, QhullError
 from scipy.spatial.distance import pdist, squareform
 
-from .._arguments import RandomState, check_count, make_rng
+from .._utils.arguments import RandomState, check_count, make_rng
 from ..io import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 MIN_HULL_POINTS = 4
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import RandomState, check_fraction, check_option, make_rng
+from .._utils.arguments import RandomState, check_fraction, check_option, make_rng
 from .adjustment import CORRECTIONS, adjust_p_values
 from .covariates import Covariates, relation_to
 from .effect_map import EffectMap

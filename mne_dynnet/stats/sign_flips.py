@@ -5,7 +5,7 @@ from math import ceil, comb, log2
 
 import numpy as np
 
-from .._arguments import check_count, check_fraction
+from .._utils.arguments import check_count, check_fraction
 from .p_values import p_from_hits
 
 # Draws that equal the observed value but for rounding must count as hits.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._compile import kernel
+from .._kernels.compile import kernel
 
 TMaps = Callable[[np.ndarray, np.ndarray], np.ndarray]
 

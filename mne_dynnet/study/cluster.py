@@ -9,8 +9,8 @@ from typing import Any
 
 import joblib
 
-from .._logging import logger
-from .._parallel import thread_pools
+from .._runtime.logging import logger
+from .._runtime.parallel import thread_pools
 from .cache import Outcome
 from .stage import Task
 

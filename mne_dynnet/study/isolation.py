@@ -10,8 +10,8 @@ from pickle import PicklingError
 
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
-from .._forking import begin_copy, can_fork, fall_silent, forking_quietly
-from .._parallel import thread_pools
+from .._runtime.forking import begin_copy, can_fork, fall_silent, forking_quietly
+from .._runtime.parallel import thread_pools
 from .cache import Outcome, read_outcome
 from .stage import Task
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import RandomState, spawn_seeds
+from .._utils.arguments import RandomState, spawn_seeds
 
 
 def make_key(*parts: Any) -> str:

@@ -9,8 +9,8 @@ from typing import Any
 
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
-from .._forking import can_fork, forking_quietly
-from .._parallel import count_threads, thread_pools
+from .._runtime.forking import can_fork, forking_quietly
+from .._runtime.parallel import count_threads, thread_pools
 from .cache import Outcome
 from .isolation import attempt_elsewhere, open_pool, receive, run_isolated
 from .stage import Keyed, Stage, Task

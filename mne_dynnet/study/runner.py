@@ -10,7 +10,7 @@ from typing import Any
 import mne
 import pandas as pd
 
-from .._logging import logger, progress
+from .._runtime.logging import logger, progress
 from ..io.folders import check_writable
 from .cache import Outcome, read_outcome, write_outcome
 from .cluster import ClusterWorkers

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 import mne
 
-from .._sources import package_digest
+from .._runtime.code_digests import package_digest
 from .cache import Outcome, write_outcome
 from .keys import derive_seed, make_key
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ._complex_lanes import load, store, times_i, zero
+from .._kernels.complex_lanes import load, store, times_i, zero
+from .._kernels.lanes import empty_lanes, inlined, splat, subroutine
 from ._fft_plan import FourierPlan, Passes
-from ._lanes import empty_lanes, inlined, splat, subroutine
 
 _SIN_60 = np.sin(np.pi / 3)
 _COS_72, _COS_144 = np.cos(2 * np.pi / 5), np.cos(4 * np.pi / 5)

@@ -7,11 +7,11 @@ import numpy as np
 from mne.time_frequency import morlet
 from scipy.fft import fft
 
-from .._compile import kernel
-from ._complex_lanes import load, store, zero
+from .._kernels.compile import kernel
+from .._kernels.complex_lanes import load, store, zero
+from .._kernels.lanes import LANES, empty_lanes
 from ._fft import make_scratch, transform
 from ._fft_plan import FourierPlan, fast_size, plan_fourier
-from ._lanes import LANES, empty_lanes
 from ._signals import Signals, Sink, load_signals, store_coefficients
 from ._transform import Runner
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._compile import kernel
-from ._complex_lanes import add_cross, conj, load, pack, store, times_i, zero
+from .._kernels.compile import kernel
+from .._kernels.complex_lanes import add_cross, conj, load, pack, store, times_i, zero
+from .._kernels.lanes import LANES, Lanes, broadcast, empty_lanes, inlined, subroutine
 from ._fft import make_scratch, transform
-from ._lanes import LANES, Lanes, broadcast, empty_lanes, inlined, subroutine
 from ._rihaczek_plan import SUMS, RihaczekPlan
 from ._signals import Signals, Sink, load_signals, store_coefficients
 

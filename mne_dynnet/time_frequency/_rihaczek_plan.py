@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import ifft
 
+from .._kernels.lanes import count_blocks
 from ._fft_plan import FourierPlan, fourier_cost, plan_fourier
-from ._lanes import count_blocks
 from ._smoothing import Smoothing
 
 # Sums that run together: with two terms and a weight they fill the registers.

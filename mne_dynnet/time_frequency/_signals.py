@@ -4,9 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import kernel
-from ._complex_lanes import load, pack, power, store, store_past_cache, zero
-from ._lanes import LANES, Lanes, inlined, inverse_sqrt, splat, subroutine, transpose
+from .._kernels.compile import kernel
+from .._kernels.complex_lanes import load, pack, power, store, store_past_cache, zero
+from .._kernels.lanes import (
+    LANES,
+    Lanes,
+    inlined,
+    inverse_sqrt,
+    splat,
+    subroutine,
+    transpose,
+)
 
 # Keeps a coefficient of exactly zero from becoming NaN; its phasor is zero instead.
 _TINY = 1e-36

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._arguments import check_option, check_positive
+from .._utils.arguments import check_option, check_positive
 
 # Weights below exp(-13) = 2e-6 are left out.
 _CUTOFF = 13.0

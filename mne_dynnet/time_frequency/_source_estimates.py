@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._logging import warn
+from .._runtime.logging import warn
 
 _CURE = 'apply the inverse with pick_ori="normal"'
 # Magnitudes vary by about half their size; a recorder's offset is far larger.

@@ -7,8 +7,8 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from .._parallel import count_threads, map_threads
-from ._lanes import LANES, count_blocks
+from .._kernels.lanes import LANES, count_blocks
+from .._runtime.parallel import count_threads, map_threads
 from ._signals import Signals, Sink
 from ._trials import Trials
 

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from .. import limits
-from .._arguments import check_positive
+from .._utils.arguments import check_positive
 from ..sensors.picks import pick_sensors
 from ._signals import fit_trends
 from ._source_estimates import read_estimates

@@ -12,12 +12,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft, rfftfreq
 from scipy.signal import get_window
 
-from .._arguments import check_positive
-from .._spans import good_spans
+from .._utils.arguments import check_positive
+from .._utils.spans import good_spans
 from ..sensors.picks import pick_sensors
 
 if TYPE_CHECKING:
-    from .._types import Picks
+    from .._utils.types import Picks
 
 POWER_BANDS = {
     "delta": (1.0, 4.0),

@@ -9,10 +9,10 @@ import mne
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import check_count, check_option
-from .._logging import verbose
+from .._kernels.lanes import LANES, count_blocks, empty_lanes
+from .._runtime.logging import verbose
+from .._utils.arguments import check_count, check_option
 from ..limits import check_result_size
-from ._lanes import LANES, count_blocks, empty_lanes
 from ._rihaczek import Rihaczek
 from ._signals import Sink
 from ._smoothing import make_smoothing
@@ -22,7 +22,7 @@ from ._trials import Trials, open_trials
 if TYPE_CHECKING:
     from mne.time_frequency import AverageTFR, EpochsTFR
 
-    from .._types import Picks
+    from .._utils.types import Picks
 
 _PIECE_BYTES = 8e6
 _CURE = "use fewer frequencies or channels, or a larger decim"

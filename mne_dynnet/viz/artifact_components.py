@@ -16,7 +16,7 @@ from .style import DIVERGING, category_color, finish, make_axes
 from .topomap import draw_topomap
 
 if TYPE_CHECKING:
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 _MOST_MAPS = 6
 _MARKERS = "os^"

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._types import ManyAxes
+from .._utils.types import ManyAxes
 from .style import category_color, finish, make_axes, plain_text
 
 _TITLES = {"within": "Edges within the set", "between": "Edges to other nodes"}

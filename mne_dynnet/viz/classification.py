@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from .style import CATEGORICAL, finish, make_axes, plain_text
 
 if TYPE_CHECKING:
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 
 def plot_scores(

@@ -18,7 +18,7 @@ from matplotlib.patches import Polygon
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import ConvexHull, Voronoi
 
-from .._arguments import check_count
+from .._utils.arguments import check_count
 from ..sensors import SensorLayout
 from .scalp import draw_head, draw_names
 from .selection import place_nodes
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from mne import Info
     from numpy.typing import ArrayLike
 
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 # One more than there are colours, so that the pairs stay distinct for 110 communities.
 _MARKERS = "os^DvPX<>ph"

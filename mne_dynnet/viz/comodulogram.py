@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .style import SEQUENTIAL, finish, make_axes, plain_text
 
 if TYPE_CHECKING:
-    from .._types import Colormap, ManyAxes
+    from .._utils.types import Colormap, ManyAxes
 
 
 def plot_comodulogram(

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._types import ManyAxes
+from .._utils.types import ManyAxes
 from .style import category_color, finish, make_axes, plain_text
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from .style import CATEGORICAL, SEQUENTIAL, finish, make_axes, measure_label, plain_text
 
 if TYPE_CHECKING:
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 _DISTANCE = "Distance (cm)"
 _AXIS_LABELS = {"freq": "frequency (Hz)", "time": "time (s)"}

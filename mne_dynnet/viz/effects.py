@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import stats
 
-from .._arguments import check_option
+from .._utils.arguments import check_option
 from .selection import place_nodes
 from .style import DIVERGING, SEQUENTIAL, category_color, finish, make_axes, plain_text
 from .topomap import draw_topomap

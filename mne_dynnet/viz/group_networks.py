@@ -13,7 +13,7 @@ from .scalp import draw_edges, draw_head, draw_nodes
 from .style import finish, make_axes, measure_label, plain_text
 
 if TYPE_CHECKING:
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 _N_EDGES = 60
 

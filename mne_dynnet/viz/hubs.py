@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from mne import Info
 
-    from .._types import Axes, Graphs
+    from .._utils.types import Axes, Graphs
     from ..sensors import SensorLayout
 
 _LEGIBLE_EDGES = 100

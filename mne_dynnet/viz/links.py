@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from .._wording import counted
+from .._utils.wording import counted
 from .scalp import DASHED, draw_head, draw_names, draw_nodes
 from .selection import place_nodes
 from .state_heads import draw_caption, plot_above_timeline

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._arguments import check_fraction
+from .._utils.arguments import check_fraction
 from ..sensors import SensorLayout
 from .scalp import draw_edges, draw_head, draw_names, draw_nodes
 from .selection import mean_network
@@ -18,7 +18,7 @@ from .style import CHANGE, SEQUENTIAL, finish, make_axes, measure_label
 if TYPE_CHECKING:
     from mne import Info
 
-    from .._types import Colormap, ManyAxes, Networks
+    from .._utils.types import Colormap, ManyAxes, Networks
 
 _LEGIBLE_EDGES = 100
 _NAMED_HUBS = 6

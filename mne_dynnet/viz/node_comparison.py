@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from .style import category_color, finish, make_axes, measure_label, plain_text
 
 if TYPE_CHECKING:
-    from .._types import Axes
+    from .._utils.types import Axes
 
 
 def plot_node_comparison(comparison: Any, axes: Axes, show: bool) -> Figure:

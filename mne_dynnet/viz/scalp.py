@@ -22,7 +22,7 @@ from .brain import draw_brain
 from .style import SEQUENTIAL, plain_text
 
 if TYPE_CHECKING:
-    from .._types import Colormap
+    from .._utils.types import Colormap
 
 DASHED = (0, (1.6, 1.2))
 _MAX_NAMES_ON_CIRCLE = 70

@@ -15,7 +15,7 @@ from .style import DIVERGING, SEQUENTIAL, finish, make_axes
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._types import Axes, Networks
+    from .._utils.types import Axes, Networks
 
 
 class Timed(Protocol):

@@ -12,7 +12,7 @@ from .style import CATEGORICAL, finish, make_axes
 from .topomap import draw_topomap
 
 if TYPE_CHECKING:
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 
 def plot_small_world(

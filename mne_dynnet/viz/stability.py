@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from .style import category_color, finish, make_axes
 
 if TYPE_CHECKING:
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 _LINES = {
     "grafica": ("GraFiCA", "o-"),

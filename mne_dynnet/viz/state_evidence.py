@@ -14,7 +14,7 @@ from .style import CATEGORICAL, category_color, finish, make_axes
 from .timeline import BAND_OPACITY
 
 if TYPE_CHECKING:
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 #: By method, and by whether the paper's rule was used.
 _SCORES = {

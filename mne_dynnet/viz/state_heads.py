@@ -13,7 +13,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
-from .._arguments import check_count
+from .._utils.arguments import check_count
 from .scalp import draw_edges, draw_head, draw_names, draw_nodes
 from .selection import place_nodes
 from .style import category_color, make_axes

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from mne.viz.utils import plt_show
 
 if TYPE_CHECKING:
-    from .._types import ManyAxes
+    from .._utils.types import ManyAxes
 
 # Okabe and Ito's palette and two of Tol's colours: distinct with colour blindness.
 CATEGORICAL = (

@@ -21,7 +21,7 @@ from .style import SEQUENTIAL, finish, make_axes, measure_label, plain_text
 if TYPE_CHECKING:
     from mne import Info
 
-    from .._types import Colormap, ManyAxes, Networks
+    from .._utils.types import Colormap, ManyAxes, Networks
 
 _MARK = {"marker": "o", "markerfacecolor": "white", "markeredgecolor": "black"}
 

@@ -8,7 +8,7 @@ import mne_dynnet as dn
 from mne_dynnet.links.flips import max_test
 from mne_dynnet.links.leakage import sensor_leakage
 from mne_dynnet.links.trials import band_trials
-from mne_dynnet.simulation.spheres import USUAL_SPHERE
+from mne_dynnet.sensors.head_model import USUAL_SPHERE
 from mne_dynnet.stats.sign_flips import draw_flips
 
 

@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import welch
 
 import mne_dynnet as dn
-from mne_dynnet.simulation.eeg_head import neuroscan_head, sphere_gains
+from mne_dynnet.sensors.head_model import sphere_gains
+from mne_dynnet.simulation.eeg_head import neuroscan_head
 from mne_dynnet.simulation.noise import pink_noise
 
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.signal import hilbert
 
 import mne_dynnet as dn
+from mne_dynnet.sensors.head_model import meg_gains
 from mne_dynnet.simulation.helmet import helmet_info
-from mne_dynnet.simulation.spheres import meg_gains
 
 
 def coherency(epochs, tmin, tmax):

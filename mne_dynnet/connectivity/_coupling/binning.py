@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import kernel
+from ..._kernels.compile import kernel
 
 
 def bin_phases(analytic: NDArray[np.complex64], n_bins: int) -> NDArray[np.uint8]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arguments import RandomState, spawn_seeds
-from ..._logging import logger, warn
+from ..._runtime.logging import logger, warn
+from ..._utils.arguments import RandomState, spawn_seeds
 from ...limits import check_result_size
 from ..bands import Band, check_band_fits, check_pair, describe
 from .matrices import couple

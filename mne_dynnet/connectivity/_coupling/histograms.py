@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import kernel
-from .nibbles import CACHE_LINE, ROW_BYTES, ROWS_PER_SUM, add_rows
+from ..._kernels.compile import kernel
+from ..._kernels.nibbles import CACHE_LINE, ROW_BYTES, ROWS_PER_SUM, add_rows
 
 _SUMS_PER_BYTE = 255 // ROWS_PER_SUM
 # Counters are split into tiles, so that those in use fit the first-level cache.

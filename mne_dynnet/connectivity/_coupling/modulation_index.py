@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import xlogy
 
-from ..._compile import kernel
+from ..._kernels.compile import kernel
 from ..bands import Band
 from .binning import bin_phases
 from .filters import FilterBank

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._logging import logger, warn
+from ..._runtime.logging import logger, warn
 from ..bands import BANDS, Band, centre, describe
 from .filters import decimation_for
 from .segments import Recording

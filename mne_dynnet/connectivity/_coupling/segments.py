@@ -8,7 +8,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._spans import good_spans
+from ..._utils.spans import good_spans
 from ...limits import check_recording_size
 from ...sensors import SensorLayout, sensor_layout
 from ...sensors.picks import pick_sensors

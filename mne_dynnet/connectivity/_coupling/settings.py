@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..._arguments import check_count, check_option, check_positive
+from ..._utils.arguments import check_count, check_option, check_positive
 from .measures import MEASURES
 
 _MOST_BINS = 128

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arguments import make_rng
-from ..._parallel import map_batches
+from ..._runtime.parallel import map_batches
+from ..._utils.arguments import make_rng
 from ...stats.p_values import p_from_hits
 from .matrices import couple
 from .settings import Settings

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._arguments import check_count, check_positive
-from ..._logging import warn
+from ..._runtime.logging import warn
+from ..._utils.arguments import check_count, check_positive
 from ...time_frequency._trials import Trials
 
 _FEWEST_DEFAULT_CYCLES = 3.0

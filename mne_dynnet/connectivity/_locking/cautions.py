@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._logging import warn
+from ..._runtime.logging import warn
 
 _SMALLEST_SAFE_SIGMA = 30.0
 _MOST_LISTED = 8

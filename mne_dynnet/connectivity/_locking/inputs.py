@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from mne.time_frequency import BaseTFR
 
-from ..._logging import logger
+from ..._runtime.logging import logger
 from ...time_frequency._morlet import Morlet
 from ...time_frequency._rihaczek import Rihaczek
 from ...time_frequency._smoothing import make_smoothing

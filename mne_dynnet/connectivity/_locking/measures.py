@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._compile import kernel
-from ...time_frequency._complex_lanes import add_cross, load, power, zero
-from ...time_frequency._lanes import (
+from ..._kernels.compile import kernel
+from ..._kernels.complex_lanes import add_cross, load, power, zero
+from ..._kernels.lanes import (
     LANES,
     Lanes,
     absolute,

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from mne.time_frequency import EpochsTFR
 
+from ..._kernels.lanes import LANES
 from ...limits import check_recording_size
 from ...sensors.picks import pick_sensors
-from ...time_frequency._lanes import LANES
 from ...time_frequency._signals import Sink
 from ...time_frequency._transform import Transform, run_transform
 from ...time_frequency._trials import Trials

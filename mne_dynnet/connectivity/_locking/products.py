@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._compile import kernel
-from ...time_frequency._complex_lanes import add_cross, load, store, zero
+from ..._kernels.compile import kernel
+from ..._kernels.complex_lanes import add_cross, load, store, zero
 
 # Terms summed in one sweep over the tiles: two rows then stay in the nearest cache.
 _SWEEP = 128

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...time_frequency._lanes import LANES, count_blocks
+from ..._kernels.lanes import LANES, count_blocks
 from ...time_frequency._transform import Plannable, split_evenly, split_freqs
 from .pairs import Pairs
 

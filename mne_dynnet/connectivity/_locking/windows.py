@@ -5,9 +5,9 @@ import json
 import mne
 import numpy as np
 
-from ..._arguments import check_positive
-from ..._logging import warn
-from ..._spans import good_spans
+from ..._runtime.logging import warn
+from ..._utils.arguments import check_positive
+from ..._utils.spans import good_spans
 from ...limits import check_recording_size
 from ...sensors.picks import pick_sensors
 from ...time_frequency._trials import Trials, check_real

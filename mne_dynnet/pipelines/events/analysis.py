@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..._arguments import RandomState, check_count
-from ..._logging import verbose
+from ..._runtime.logging import verbose
+from ..._utils.arguments import RandomState, check_count
 from ...design import Design, Table, read_design
 from ...recordings.epoching import Trials
 from ...recordings.survey import Reading
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from distributed import Client
     from sklearn.base import BaseEstimator
 
-    from ..._types import FilePath, Inputs, Montage, Picks, Verbose
+    from ..._utils.types import FilePath, Inputs, Montage, Picks, Verbose
 
 _THETA = (4, 8)
 

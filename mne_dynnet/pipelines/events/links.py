@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import mne
 
-from ..._logging import warn
+from ..._runtime.logging import warn
 from ...design import Design
 from ...links import Links
 from ...links.find import links_from_trials

@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import pandas as pd
 
-from ..._arguments import RandomState
+from ..._utils.arguments import RandomState
 from ...design import Table, read_design
 from ...networks.containers import container_layout, layout_attrs
 from ...recordings import NetworkFiles, Recording

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._arguments import check_count, check_fraction, check_option
-from ..._logging import warn
+from ..._runtime.logging import warn
+from ..._utils.arguments import check_count, check_fraction, check_option
 from ...recordings.trials import Event, describe
 from ...sensors.names import find_node
 from ...states import compare_node

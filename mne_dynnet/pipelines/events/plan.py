@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ..._arguments import check_count, check_option, check_positive
-from ..._memory import available_memory
+from ..._runtime.memory import available_memory
+from ..._utils.arguments import check_count, check_option, check_positive
 from ...estimators import PhaseLocking, configure_estimator
 from ...recordings import Recording
 from ...recordings.channels import choose_nodes

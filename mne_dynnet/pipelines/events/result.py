@@ -7,7 +7,7 @@ import mne
 import pandas as pd
 import xarray as xr
 
-from ..._wording import counted
+from ..._utils.wording import counted
 from ...links import Links
 from ...recordings.alignment import CHANNEL_RULES
 from ...states import KeyGraphs, NetworkContrast, NetworkStates, NodeComparison
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from mne_connectivity import SpectroTemporalConnectivity
 
-    from ..._types import ManyAxes
+    from ..._utils.types import ManyAxes
     from ...communities import StateCommunities
     from ...viz.explorer import Explorer
 

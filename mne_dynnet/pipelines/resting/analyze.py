@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from ..._logging import verbose
+from ..._runtime.logging import verbose
 from ...design import Design, read_design
 from ...estimators import configure_estimator
 from ...recordings.survey import Reading
@@ -33,8 +33,8 @@ if TYPE_CHECKING:
     from distributed import Client
     from sklearn.base import BaseEstimator
 
-    from ..._arguments import RandomState
-    from ..._types import FilePath, Inputs, Montage, Picks, Verbose
+    from ..._utils.arguments import RandomState
+    from ..._utils.types import FilePath, Inputs, Montage, Picks, Verbose
     from ...connectivity.bands import BandLike
     from ...design.reading import Table
 

@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from ... import graph
-from ..._arguments import spawn_seeds
+from ..._utils.arguments import spawn_seeds
 from ...design.design import EVERYONE
 from ...study import Stage
 from .averages import average_groups

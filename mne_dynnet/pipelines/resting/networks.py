@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._wording import enumerate_some
+from ..._utils.wording import enumerate_some
 from ...design import Design
 from ...limits import check_result_size
 from ...sensors.layout import median_layout

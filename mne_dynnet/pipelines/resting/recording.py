@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..._logging import warn
+from ..._runtime.logging import warn
 from ...connectivity.pac import usable_durations
 from ...connectivity.pac_evidence import Evidence, weigh_coupling
 from ...estimators import PhaseAmplitudeCoupling, configure_estimator, continuous

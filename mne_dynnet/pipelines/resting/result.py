@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from ..._arguments import check_option
+from ..._utils.arguments import check_option
 from ...design import Design
 from ...design.design import EVERYONE
 from ...recordings.alignment import CHANNEL_RULES
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from mne import Report
 
-    from ..._types import ManyAxes
+    from ..._utils.types import ManyAxes
     from ...communities import Communities
     from ...decoding import Classification
     from ...graph import Attack, AttackComparison, DistanceProfile, RichClub, SmallWorld

@@ -5,7 +5,12 @@ from dataclasses import dataclass, fields, replace
 from math import ceil
 from typing import Any
 
-from ..._arguments import check_count, check_fraction, check_option, check_positive
+from ..._utils.arguments import (
+    check_count,
+    check_fraction,
+    check_option,
+    check_positive,
+)
 from ...decoding.design import positive_class
 from ...design import Design
 from ...estimators import BandCoupling, PhaseAmplitudeCoupling

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._wording import counted
+from ..._utils.wording import counted
 from ..page import Page
 from .cautions import list_cautions
 from .evidence import add_evidence_table, state_evidence

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from ... import graph
-from ..._wording import counted
+from ..._utils.wording import counted
 from ...viz import plot_hubs
 from ...viz.group_values import plot_group_values
 from ...viz.style import plain_text

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..._wording import counted
+from ..._utils.wording import counted
 from ...states.recurring.result import (
     LEAST_PERSISTENCE,
     LEAST_REPLICATION,

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..._arguments import RandomState, check_fraction, check_option
-from ..._logging import verbose
+from ..._runtime.logging import verbose
+from ..._utils.arguments import RandomState, check_fraction, check_option
 from ...networks.reading import split_subjects
 from ...stats.covariates import Covariates, relation_to, two_sides
 from ...stats.effects import check_sizes
@@ -20,8 +20,8 @@ from .result import NetworkContrast
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ..._types import Networks as AnyNetworks
-    from ..._types import Verbose
+    from ..._utils.types import Networks as AnyNetworks
+    from ..._utils.types import Verbose
 
 
 @verbose

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import stats
 
-from ..._arguments import RandomState, check_option, make_rng
-from ..._logging import warn
+from ..._runtime.logging import warn
+from ..._utils.arguments import RandomState, check_option, make_rng
 from ...networks import Networks
 from ...stats.clusters import time_cluster_p_values
 from ...stats.corrections import CORRECTIONS, EdgeTest, entry_threshold
@@ -23,7 +23,7 @@ from .result import NetworkContrast
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ..._types import Network
+    from ..._utils.types import Network
 
 _UNBIASED_MEASURES = ("ppc", "wpli2_debiased", "pli2_unbiased")
 

@@ -18,7 +18,7 @@ from ..series import time_step
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..._types import Axes, ManyAxes, Positions
+    from ..._utils.types import Axes, ManyAxes, Positions
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._arguments import RandomState
+from ..._utils.arguments import RandomState
 from ...stats import EffectMap
 from ...stats.effects import Effect
 from ...stats.model_tests import estimate_effect
@@ -15,7 +15,7 @@ from ..result import NetworkStates
 from ..segmentation.subjects import subject_states
 
 if TYPE_CHECKING:
-    from ..._types import Network
+    from ..._utils.types import Network
 
 
 def contrast_timing(

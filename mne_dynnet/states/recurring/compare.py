@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from ..._arguments import RandomState, make_rng
+from ..._utils.arguments import RandomState, make_rng
 from ...stats.effect_map import EffectMap
 from ...stats.effects import Effect
 from ...stats.model_tests import estimate_effect

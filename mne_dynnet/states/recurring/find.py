@@ -8,9 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arguments import RandomState, check_count, check_option, make_rng, spawn_seeds
-from ..._logging import verbose, warn
-from ..._parallel import map_threads
+from ..._runtime.logging import verbose, warn
+from ..._runtime.parallel import map_threads
+from ..._utils.arguments import (
+    RandomState,
+    check_count,
+    check_option,
+    make_rng,
+    spawn_seeds,
+)
 from ...networks import read_networks
 from ...networks.reading import split_subjects
 from ...stats.sign_flips import check_permutations
@@ -23,7 +29,7 @@ from .spread import state_spread
 from .windows import Windows, read_windows
 
 if TYPE_CHECKING:
-    from ..._types import Network, Networks, Verbose
+    from ..._utils.types import Network, Networks, Verbose
 
 FEATURES = ("edges", "efficiency")
 _MOST_STATES = 8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._compile import kernel
+from ..._kernels.compile import kernel
 
 
 def best_partitions(

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._arguments import (
+from ..._runtime.logging import logger, verbose
+from ..._utils.arguments import (
     RandomState,
     check_count,
     check_option,
     check_positive,
     make_rng,
 )
-from ..._logging import logger, verbose
-from ..._wording import enumerate_some
+from ..._utils.wording import enumerate_some
 from ...stats.sign_flips import check_permutations
 from ..ends import warn_of_ends, within_reach
 from ..options import check_method_options
@@ -35,8 +35,8 @@ from .search import Search, Segmentation
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ..._types import Networks as AnyNetworks
-    from ..._types import Verbose
+    from ..._utils.types import Networks as AnyNetworks
+    from ..._utils.types import Verbose
 
 #: Each is a module in ``methods`` with ``segment(search, **options)`` and, if it comes
 #: from a paper, that paper's options as ``PUBLISHED``.

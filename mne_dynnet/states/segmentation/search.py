@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._logging import warn
+from ..._runtime.logging import warn
 from ...limits import check_result_size
 from ...networks import Networks
 from ...stats.sign_flips import draw_flips, permutation_p

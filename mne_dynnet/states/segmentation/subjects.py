@@ -15,7 +15,7 @@ from ..series import averaging_matrix, centre, count_samples, time_step
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ..._types import Networks as AnyNetworks
+    from ..._utils.types import Networks as AnyNetworks
 
 
 def subject_states(

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ..._arguments import spawn_seeds
-from ..._parallel import map_batches
+from ..._runtime.parallel import map_batches
+from ..._utils.arguments import spawn_seeds
 from ...stats.sign_flips import permutation_p
 
 _PUBLISHED_SHUFFLES = 2000

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..._arguments import RandomState, check_count, check_option, make_rng
+from ..._utils.arguments import RandomState, check_count, check_option, make_rng
 from ...io import Result
 from ...networks import Networks
 from ...sensors.names import find_node
@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
-    from ..._types import Axes
-    from ..._types import Networks as AnyNetworks
+    from ..._utils.types import Axes
+    from ..._utils.types import Networks as AnyNetworks
 
 Pair = tuple[int, int]
 

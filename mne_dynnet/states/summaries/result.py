@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._arguments import check_fraction, check_option
+from ..._utils.arguments import check_fraction, check_option
 from ...io import Result
 from ...sensors import SensorLayout
 from ..edge_tables import edge_table
@@ -17,7 +17,7 @@ from ..result import NetworkStates
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..._types import ManyAxes, Positions
+    from ..._utils.types import ManyAxes, Positions
 
 # The papers draw shuffle p-values below 0.01, and the strongest 1% of a tensor's edges.
 _SHUFFLE_ALPHA = 0.01

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._arguments import RandomState, check_fraction, check_option, make_rng
-from ..._logging import verbose
-from ..._wording import enumerate_some
+from ..._runtime.logging import verbose
+from ..._utils.arguments import RandomState, check_fraction, check_option, make_rng
+from ..._utils.wording import enumerate_some
 from ...networks import Networks
 from ...networks.windows import time_window
 from ...stats.corrections import CORRECTIONS
@@ -28,8 +28,8 @@ from .result import KeyGraphs
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ..._types import Networks as AnyNetworks
-    from ..._types import Verbose
+    from ..._utils.types import Networks as AnyNetworks
+    from ..._utils.types import Verbose
 
 #: Each is a module in ``methods`` with ``summarize(series, **options)``.
 METHODS = ("mean", "pca", "subspace", "tensor")

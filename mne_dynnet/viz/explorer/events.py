@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._wording import counted
+from ..._utils.wording import counted
 from ...networks import Networks, read_networks
 from ...networks.spread import browsing_step, mean_and_spread
 from ..links import UNTESTED, power_label

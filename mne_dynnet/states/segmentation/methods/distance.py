@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ...._arguments import check_positive
+from ...._utils.arguments import check_positive
 from ....networks import Networks
 from ..flags import running_limits, segment_by_flags, window_samples
 from ..peaks import segment_by_peaks

@@ -8,8 +8,8 @@ from scipy import fft
 from sklearn.cluster import KMeans
 from sklearn.utils.extmath import randomized_svd
 
-from ...._arguments import spawn_seeds
-from ...._parallel import map_batches, thread_pools
+from ...._runtime.parallel import map_batches, thread_pools
+from ...._utils.arguments import spawn_seeds
 from ....graph.partitions import renumber
 from ....limits import check_result_size
 from ....stats.sign_flips import permutation_p

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._arguments import check_fraction, check_positive
+from ...._utils.arguments import check_fraction, check_positive
 from ...series import centre, principal_axes, unit_rows
 from ..flags import running_limits, segment_by_flags, window_samples
 from ..peaks import segment_by_peaks

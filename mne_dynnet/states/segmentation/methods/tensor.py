@@ -9,7 +9,12 @@ from scipy.linalg import eigh
 from sklearn.cluster import KMeans
 from sklearn.metrics import euclidean_distances
 
-from ...._arguments import check_count, check_fraction, check_positive, spawn_seeds
+from ...._utils.arguments import (
+    check_count,
+    check_fraction,
+    check_positive,
+    spawn_seeds,
+)
 from ....graph.partitions import modularity, renumber
 from ....limits import check_result_size
 from ...runs import merge_short_runs, run_cuts

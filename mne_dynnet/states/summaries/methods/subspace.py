@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._arguments import check_fraction
+from ...._utils.arguments import check_fraction
 from ...series import centre, principal_axes
 
 # A residual below this share of the signal is rounding, and must not take all weight.

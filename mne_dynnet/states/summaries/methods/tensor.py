@@ -3,7 +3,7 @@
 import numpy as np
 from tensorly.tenalg import multi_mode_dot
 
-from ...._arguments import check_count
+from ...._utils.arguments import check_count
 
 #: This summary takes every subject's weights, not their mean.
 BY_SUBJECT = True

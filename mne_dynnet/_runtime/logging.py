@@ -12,7 +12,7 @@ Item = TypeVar("Item")
 Arguments = ParamSpec("Arguments")
 
 logger = logging.getLogger("mne")
-_PACKAGE = str(Path(__file__).parent)
+_PACKAGE = str(Path(__file__).parents[1])
 
 
 def warn(message: str) -> None:

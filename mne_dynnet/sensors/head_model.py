@@ -6,8 +6,7 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
-from ..sensors.geometry import unit
-from .eeg_head import sphere_gains
+from .geometry import unit
 
 #: The equivalent dipoles of MNE's default sphere, which take it a while to fit.
 USUAL_SPHERE = {"mu": (0.9448, 0.6678, -0.2913), "lambda": (0.4147, 2.0718, -0.0309)}
@@ -17,6 +16,26 @@ _AXIAL_GRADIOMETERS = (
     FIFF.FIFFV_COIL_MAGNES_GRAD,
 )
 _AXIAL_BASE, _PLANAR_BASE = 0.05, 0.0168
+
+
+def sphere_gains(
+    sphere: dict, sensors: np.ndarray, places: np.ndarray, directions: np.ndarray
+) -> np.ndarray:
+    """Return sensor × dipole potentials up to a factor, on a sphere of radius one.
+
+    MNE's forward solution gives the same, but compiles for a quarter of a minute. Each
+    dipole in the shells acts as a few in a uniform sphere (Berg and Scherg, 1994).
+    """
+    gains = np.zeros((len(sensors), len(places)))
+    surface = sensors[:, None]
+    for depth, weight in zip(sphere["mu"], sphere["lambda"], strict=True):
+        offsets = surface - depth * places
+        distances = np.linalg.norm(offsets, axis=-1, keepdims=True)
+        along = np.sum(surface * offsets, axis=-1, keepdims=True)
+        fields = 2 * offsets / distances**3
+        fields += (surface + offsets / distances) / (distances + along)
+        gains += weight * np.sum(fields * directions, axis=-1)
+    return gains
 
 
 def eeg_gains(

@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
-from ._logging import progress
+from .logging import progress
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

@@ -12,7 +12,7 @@ from pathlib import Path
 @cache
 def package_digest() -> str:
     """Return a digest of all the package's code."""
-    return _digest(Path(__file__).parent.rglob("*.py"))
+    return _digest(Path(__file__).parents[1].rglob("*.py"))
 
 
 @cache

@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 import joblib
 from threadpoolctl import ThreadpoolController
 
-from ._arguments import check_count
-from ._forking import can_fork, map_forked
-from ._logging import progress
+from .._utils.arguments import check_count
+from .forking import can_fork, map_forked
+from .logging import progress
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numba
 
-from ._sources import module_digest
+from .._runtime.code_digests import module_digest
 
 
 def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:

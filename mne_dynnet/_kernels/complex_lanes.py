@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ._lane_types import COMPLEX, LANES, REAL, VECTOR, Writer, instruction
+from .lane_types import COMPLEX, LANES, REAL, VECTOR, Writer, instruction
 
 
 def _addresses(w: Writer, data: Any, index: Any) -> list[Any]:

@@ -15,8 +15,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
-from ._lane_types import LANES as LANES
-from ._lane_types import REAL, VECTOR, Writer, instruction
+from .lane_types import LANES as LANES
+from .lane_types import REAL, VECTOR, Writer, instruction
 
 Lanes: TypeAlias = Any
 

@@ -1,0 +1,1 @@
+"""Argument checks, type aliases and other small helpers that all layers share."""
