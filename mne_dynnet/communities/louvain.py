@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._runtime.logging import progress, verbose, warn
-from .._runtime.parallel import count_threads, map_python, map_threads
+from .._runtime.parallel import count_threads, map_threads
 from .._utils.arguments import RandomState, check_count, check_fraction, spawn_seeds
 from ..graph.nulls import rewire
 from ..graph.partitions import (
@@ -172,7 +172,7 @@ def _test(
     hits: list[bool] = []
     while len(hits) < len(seeds) and sum(hits) < enough_hits(len(seeds)):
         batch = seeds[len(hits) : len(hits) + step]
-        scores = map_python(partial(_null_modularity, weights), batch, n_jobs)
+        scores = map_threads(partial(_null_modularity, weights), batch, n_jobs)
         hits += [score >= observed - 1e-9 for score in scores]
     return float(sequential_p(np.array(hits), len(seeds)))
 

@@ -12,7 +12,6 @@ from .._utils.arguments import RandomState, spawn_seeds
 from ._stack import Stack
 
 _BATCH_SIZE = 5
-_WORTH_PROCESSES = 100
 
 Draw = Callable[[np.random.Generator], np.ndarray]
 Repeat = Callable[[Draw], np.ndarray]
@@ -59,7 +58,6 @@ def _repeat(
         batches,
         n_jobs,
         description=description,
-        holds_gil=n_draws >= _WORTH_PROCESSES,
     )
     return np.concatenate(values)
 

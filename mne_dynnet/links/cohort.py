@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._runtime.parallel import map_python
+from .._runtime.parallel import map_threads
 from .._utils.wording import counted, enumerate_some
 from ..preprocessing.csd import FEWEST_FOR_CSD
 from ..sensors import SensorLayout
@@ -99,13 +99,13 @@ class Cohort:
             replicates[part]
             for part in split_evenly(len(replicates), len(replicates) / _PARTS)
         ]
-        return Evidence.join(map_python(gather_some, parts, self.n_jobs))
+        return Evidence.join(map_threads(gather_some, parts, self.n_jobs))
 
     def each_subject(
         self, function: Callable[[list[BandTrials]], Value]
     ) -> list[Value]:
         """Return what a function makes of each subject's recordings."""
-        return map_python(function, self.subjects.values(), self.n_jobs)
+        return map_threads(function, self.subjects.values(), self.n_jobs)
 
     def spectra(
         self, own: Sequence[BandTrials], conditions: Sequence[str | None], n_runs: int

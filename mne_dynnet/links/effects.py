@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._runtime.parallel import map_python
+from .._runtime.parallel import map_threads
 from ..stats.model_tests import estimate_effect
 from .cohort import Cohort
 from .evidence import EITHER_SIGN, Evidence
@@ -49,7 +49,7 @@ def estimate_effects(
 
     labels = list(cohort.recordings)
     measured = dict(
-        zip(labels, map_python(measure, labels, cohort.n_jobs), strict=True)
+        zip(labels, map_threads(measure, labels, cohort.n_jobs), strict=True)
     )
     names = ["{1}–{2}, state {0}".format(*link.row) for link in links]
     states, on_links, on_activity = cohort.periods.measured, {}, {}
