@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from .._runtime.parallel import map_threads
+from .._utils.errors import NotApplicableError
 from .._utils.wording import counted, enumerate_some
 from ..preprocessing.csd import FEWEST_FOR_CSD
 from ..sensors import SensorLayout
@@ -171,7 +172,7 @@ def on_common_nodes(
     shared = set.intersection(*(set(one.names) for one in listed))
     names = [name for name in listed[0].names if name in shared]
     if len(names) < 2:
-        raise ValueError(
+        raise NotApplicableError(
             f"The recordings have {counted(len(names), 'good channel')} in common, and "
             "links need two; check their names and bad channels."
         )

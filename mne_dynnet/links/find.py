@@ -12,6 +12,7 @@ import numpy as np
 
 from .._runtime.logging import verbose, warn
 from .._utils.arguments import RandomState, make_rng
+from .._utils.errors import NotApplicableError
 from .._utils.wording import counted, suggest
 from ..connectivity.bands import BandLike
 from ..sensors import with_montage
@@ -135,7 +136,7 @@ def find_links(
         rng=make_rng(random_state),
     )
     if not findings.tested:
-        raise ValueError(_too_few(findings, alpha, conditions))
+        raise NotApplicableError(_too_few(findings, alpha, conditions))
     sides = [conditions, None if groups is None else list(dict.fromkeys(groups))]
     terms = ["{} − {}".format(*side) for side in sides if side is not None]
     compared = " × ".join(f"({t})" if len(terms) > 1 else t for t in terms) or None
@@ -252,7 +253,7 @@ def _check_conditions(label: str, recording: BandTrials, pair: Sequence[str]) ->
             counts = Counter(recording.events)
             listed = ", ".join(f"{name!r} ×{n}" for name, n in counts.items())
             hint = "" if len(trials) else suggest(condition, counts)
-            raise ValueError(
+            raise NotApplicableError(
                 f"A contrast needs two trials of {condition!r}, and {label} has "
                 f"{len(trials)}; {hint or f'its conditions are {listed}.'}"
             )

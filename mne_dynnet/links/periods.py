@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._utils.errors import NotApplicableError
 from .._utils.wording import in_states
 from ..connectivity.bands import Band, centre
 from ..states import NetworkStates
@@ -103,7 +104,7 @@ def choose_periods(
     without, notes = Periods(states, band, None), []
     cycle = f"a cycle of the band ({1000 / centre(band):.0f} ms)"
     if not without.holds_a_cycle(states.labels >= 0):
-        raise ValueError(
+        raise NotApplicableError(
             f"The epochs are shorter than {cycle}, too short for links; cut longer "
             "ones, or choose a higher band."
         )
@@ -120,7 +121,7 @@ def choose_periods(
             )
     periods = Periods(states, band, next(filter(without.holds_a_cycle, choices), None))
     if not periods.measured:
-        raise ValueError(
+        raise NotApplicableError(
             f"The baseline {baseline!r} leaves no state to compare with it; shorten it."
         )
     if periods.reference == "rest":
@@ -162,14 +163,17 @@ def read_states(states: NetworkStates | ArrayLike, times: np.ndarray) -> Network
 
 
 def _read_baseline(baseline: Baseline, times: np.ndarray) -> np.ndarray:
+    message = (
+        f"baseline must be (start, end) in seconds, between {times[0]:g} and "
+        f"{times[-1]:g}; got {baseline!r}."
+    )
     try:
         first, last = np.array(baseline, dtype=float)
         mask = ~(times < first - _ROUNDING) & ~(times > last + _ROUNDING)
     except (TypeError, ValueError):
-        mask = np.zeros(0, bool)
+        raise ValueError(message) from None
+    if first > last:
+        raise ValueError(message)
     if not mask.any():
-        raise ValueError(
-            f"baseline must be (start, end) in seconds, between {times[0]:g} and "
-            f"{times[-1]:g}; got {baseline!r}."
-        )
+        raise NotApplicableError(message)
     return mask

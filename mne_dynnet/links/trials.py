@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
+from .._utils.errors import NotApplicableError
 from ..connectivity.bands import Band, BandLike, centre, describe, read_band
 from ..io import Result
 from ..preprocessing.csd import FEWEST_FOR_CSD, csd_matrix
@@ -84,21 +85,29 @@ def band_trials(
     interpolated: Sequence[str] = (),
 ) -> BandTrials:
     """Smooth and thin out the trials; take EEG's current source density."""
+    if isinstance(band, tuple) and len(band) == 2 and band[0] == band[1]:
+        # This is the band of a valid estimator that has a single frequency.
+        raise NotApplicableError(
+            f"Links need a band of frequencies, but both of its edges are {band[0]!r}; "
+            "choose a wider one."
+        )
     band, sfreq = read_band("band", band), epochs.info["sfreq"]
     if band[1] >= sfreq / 2:
-        raise ValueError(
+        raise NotApplicableError(
             f"The band {describe(band)} reaches half the sampling rate of {sfreq:g} "
             "Hz; choose a lower one."
         )
     if len(epochs.times) / sfreq * centre(band) < 1:
-        raise ValueError(
+        raise NotApplicableError(
             f"The epochs are shorter than a cycle of the band {describe(band)}, too "
             "short for links; cut longer ones, or choose a higher band."
         )
     if not epochs.preload:
         epochs = epochs.copy().drop_bad(verbose="error")
     if len(epochs) == 0:
-        raise ValueError("No trial is left; check the rejection limits and drop_log.")
+        raise NotApplicableError(
+            "No trial is left; check the rejection limits and drop_log."
+        )
     channels = pick_sensors(epochs.info, picks)
     info = epochs.info
     if not np.array_equal(channels, np.arange(info["nchan"])):

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import mne_dynnet as dn
+from mne_dynnet._utils.errors import NotApplicableError
 from mne_dynnet.simulation.helmet import helmet_info
 
 WINDOW = [0.1, 0.5]
@@ -243,21 +244,30 @@ def test_bad_input_names_its_cause(scene):
     epochs = scene("pair_60")
     broken = epochs[0].copy()
     broken.get_data(copy=False)[3, 5, 100] = np.nan
-    for given, options, message in [
+    not_applicable = [
         (epochs[0][:12], {}, "on 4 blocks of trials: that needs 6 subjects, or 18"),
-        (broken, {}, "F7 holds NaN or infinity in trial 3"),
+        (epochs, {"band": (6, 6)}, "both of its edges are 6"),
         (epochs, {"band": (60, 70)}, "half the sampling rate"),
         (epochs, {"band": (0.1, 0.3)}, "shorter than a cycle"),
         (epochs, {"baseline": (-3, -2)}, "baseline must be"),
         (epochs, {"baseline": (None, None)}, "leaves no state"),
-        (epochs, {"states": [0.5, 0.1]}, "must increase"),
         (epochs, {"conditions": ("1", "error")}, "two trials of 'error'"),
+        (epochs, {"picks": ["Cz"]}, "links need two"),
+    ]
+    wrong = [
+        (broken, {}, "F7 holds NaN or infinity in trial 3"),
+        (epochs, {"band": (8, 4)}, "band must be"),
+        (epochs, {"baseline": (0, -0.5)}, "baseline must be"),
+        (epochs, {"baseline": "before"}, "baseline must be"),
+        (epochs, {"states": [0.5, 0.1]}, "must increase"),
         (epochs, {"conditions": ("1", "1")}, "belong to both"),
         (epochs, {"groups": list("aaaaaabb")}, "4 subjects in each"),
-        (epochs, {"picks": ["Cz"]}, "links need two"),
-    ]:
-        with pytest.raises(ValueError, match=message):
-            find(given, **options)
+    ]
+    for kind, cases in ((NotApplicableError, not_applicable), (ValueError, wrong)):
+        for given, options, message in cases:
+            with pytest.raises(kind, match=message) as raised:
+                find(given, **options)
+            assert raised.type is kind
     with pytest.raises(TypeError, match="not in networks"):
         find(np.zeros((3, 3, 10)))
 
