@@ -11,17 +11,18 @@
 8. **Transform**: artefact components, planar gradients, current source density.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import mne
 import numpy as np
 
 from .._utils.spans import good_spans
+from ..io import Result
 from ..preprocessing import planar_gradients
 from ..preprocessing.chain import USUAL_VARIANCE, choose_planar, clean_in_place
 from ..preprocessing.csd import convert_to_csd
-from ..preprocessing.gross_artifacts import find_gross_artifacts
+from ..preprocessing.gross_artifacts import GROSS_ARTIFACT, find_gross_artifacts
 from . import repair
 from .epoching import Span, as_epochs, cut, event_samples, join, keep_breaks, with_rate
 from .filtering import Edges, bridge_breaks, limit_band, regrid
@@ -43,22 +44,50 @@ class AlignedRecording:
     grid: Grid
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Cleaning(Result):
+    """What was done to clean a recording."""
+
+    #: The frequency of the notch filter in hertz; NaN if none was applied.
+    line_freq: float = np.nan
+    #: The number of independent components that were removed.
+    components_removed: int = 0
+    #: Whether axial MEG was converted to planar gradients.
+    planar: bool = False
+    #: The seconds of otherwise good data that were marked as gross artefacts.
+    seconds_marked: float = 0.0
+    #: Artefact × (onset, duration) in seconds, as in the data's annotations.
+    artifacts: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+
+    def summary(self) -> dict[str, Any]:
+        """Return the fields that are single values, as for a row of a table."""
+        return {
+            "line_freq": self.line_freq,
+            "components_removed": self.components_removed,
+            "planar": self.planar,
+            "seconds_marked": self.seconds_marked,
+        }
+
+
 def prepare(
     subject: AlignedRecording,
     *,
     margin: Span = (0.0, 0.0),
     band_limit: Edges | None = None,
     find_artifacts: bool = False,
+    artifacts: np.ndarray | None = None,
     line_freq: float | str | None = None,
     ica: bool = False,
     planar: bool | str = False,
     csd: bool = False,
     seed: int = 0,
     n_jobs: int = 1,
-) -> tuple[Data, dict[str, Any]]:
+) -> tuple[Data, Cleaning]:
     """Return loaded Raw or Epochs, and a record of the cleaning.
 
     Epochs hold the survey's trials, in its order, with ``margin`` seconds added.
+    ``artifacts`` from the record of an earlier call are marked without a new search,
+    whatever ``find_artifacts`` says. Only continuous data are marked.
     """
     survey, parts = subject.survey, []
     bads = [name for name, fault in survey.faults.items() if fault != NO_POSITION]
@@ -81,11 +110,13 @@ def prepare(
                 limit_band(run, band_limit)
             parts.append(_cut(run, number, subject, margin))
         inst = join(parts)
-    record = {"seconds_marked": _mark_artifacts(inst) if find_artifacts else 0.0}
-    inst, done = _clean(inst, line_freq, ica, planar, seed, n_jobs)
+    done = Cleaning()
+    if isinstance(inst, mne.io.BaseRaw) and (find_artifacts or artifacts is not None):
+        done = _mark_artifacts(inst, artifacts)
+    inst, done = _clean(inst, done, line_freq, ica, planar, seed, n_jobs)
     if csd:
         convert_to_csd(inst)
-    return inst, done | record
+    return inst, done
 
 
 def _cut(run: Data, number: int, subject: AlignedRecording, margin: Span) -> Data:
@@ -107,38 +138,46 @@ def _cut(run: Data, number: int, subject: AlignedRecording, margin: Span) -> Dat
     return as_epochs(data, info, wanted[0], trials["kind"].tolist(), samples)
 
 
-def _mark_artifacts(inst: Data) -> float:
-    """Annotate gross artefacts, and return the seconds that this costs."""
-    if isinstance(inst, mne.BaseEpochs):
-        return 0.0
-    before, found = np.diff(good_spans(inst)).sum(), find_gross_artifacts(inst)
-    onsets = found.onset + (0.0 if found.orig_time else inst.first_time)
-    inst.annotations.append(onsets, found.duration, found.description)
-    return float(before - np.diff(good_spans(inst)).sum()) / inst.info["sfreq"]
+def _mark_artifacts(raw: mne.io.BaseRaw, artifacts: np.ndarray | None) -> Cleaning:
+    """Annotate gross artefacts, after a search unless they are known already."""
+    if artifacts is None:
+        found = find_gross_artifacts(raw)
+        onsets = found.onset + (0.0 if found.orig_time else raw.first_time)
+        artifacts = np.column_stack([onsets, found.duration])
+    before = np.diff(good_spans(raw)).sum()
+    onsets, durations = artifacts.T
+    raw.annotations.append(onsets, durations, [GROSS_ARTIFACT] * len(artifacts))
+    n_marked = before - np.diff(good_spans(raw)).sum()
+    seconds = float(n_marked / raw.info["sfreq"])
+    return Cleaning(seconds_marked=seconds, artifacts=artifacts)
 
 
 def _clean(
-    inst: Data, line_freq: Any, ica: bool, planar: bool | str, seed: int, n_jobs: int
-) -> tuple[Data, dict[str, Any]]:
-    done = {"line_freq": np.nan, "components_removed": 0, "planar": False}
+    inst: Data,
+    done: Cleaning,
+    line_freq: Any,
+    ica: bool,
+    planar: bool | str,
+    seed: int,
+    n_jobs: int,
+) -> tuple[Data, Cleaning]:
     if not (line_freq or ica or planar):
         return inst, done
     if isinstance(inst, mne.io.BaseRaw):
         record = clean_in_place(
             inst, line_freq, ica, USUAL_VARIANCE, planar, None, seed, n_jobs
         )
-        return inst, {
-            "line_freq": record.line_freq or np.nan,
-            "components_removed": len(record.artifacts.exclude)
-            if record.artifacts
-            else 0,
-            "planar": record.planar,
-        }
+        return inst, replace(
+            done,
+            line_freq=record.line_freq or np.nan,
+            components_removed=len(record.artifacts.exclude) if record.artifacts else 0,
+            planar=record.planar,
+        )
     if ica or line_freq not in ("auto", None):
         raise ValueError(
             "The notch and the ICA need continuous data, and these are epochs; clean "
             "them beforehand, and leave out ica and line_freq."
         )
     if choose_planar(planar, inst.info):
-        return planar_gradients(inst), done | {"planar": True}
+        return planar_gradients(inst), replace(done, planar=True)
     return inst, done

@@ -37,7 +37,7 @@ def measure_durations(
         warnings.simplefilter("ignore", RuntimeWarning)  # the next stage repeats them
         inst, done = prepare(subject, find_artifacts=find_artifacts)
     screened = unscreened = _usable_seconds(inst, estimator, bands)
-    if done["seconds_marked"]:
+    if done.seconds_marked:
         marks = inst.annotations
         marks.delete(np.flatnonzero(marks.description == GROSS_ARTIFACT))
         unscreened = _usable_seconds(inst, estimator, bands)
@@ -89,7 +89,7 @@ def compute_networks(
             power, {"band": list(power_bands), "node": names}, ["band", "node"]
         ),
         "method": method,
-        "cleaning": done,
+        "cleaning": done.summary(),
     }
 
 
