@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from .._utils.errors import NotApplicableError
+
 # Weights that differ by less than this share are equal but for float32 rounding.
 _ROUNDING = 1e-6
 
@@ -11,18 +13,18 @@ def checked_adjacency(matrix: np.ndarray, label: str) -> np.ndarray:
     weights = np.array(matrix, dtype=float)
     np.fill_diagonal(weights, 0.0)
     if weights.min() < 0:
-        raise ValueError(
+        raise NotApplicableError(
             f"{label} has negative weights, down to {weights.min():.3g}; set them to "
             "zero or take absolute values."
         )
     weights = (weights + weights.T) / 2
     edges = weights[np.triu_indices(len(weights), 1)]
     if not edges.any():
-        raise ValueError(
+        raise NotApplicableError(
             f"{label} has no edges, so it has no communities; use a lower threshold."
         )
     if np.ptp(edges) <= _ROUNDING * edges.max():
-        raise ValueError(
+        raise NotApplicableError(
             f"{label} is constant, {edges[0]:.3g} on every edge, so it has no "
             "communities; check that the channels differ and that there are enough "
             "trials."
@@ -33,7 +35,7 @@ def checked_adjacency(matrix: np.ndarray, label: str) -> np.ndarray:
 def check_enough_nodes(weights: np.ndarray, n_communities: int, label: str) -> None:
     """Refuse more communities than there are nodes with an edge."""
     if n_communities > (n_linked := len(linked_nodes(weights))):
-        raise ValueError(
+        raise NotApplicableError(
             f"{label} has {n_linked} nodes with edges, too few for {n_communities} "
             "communities; lower n_communities."
         )

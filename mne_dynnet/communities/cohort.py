@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._utils.errors import NotApplicableError
 from ..networks import Networks, read_networks
 from ..networks.windows import time_window
 from ..sensors import SensorLayout
@@ -68,7 +69,7 @@ def make_cohort(
 
 def _check_signals_differ(signals: np.ndarray, label: str) -> None:
     if np.ptp(signals, axis=0).max() <= 1e-12 * np.abs(signals).max():
-        raise ValueError(
+        raise NotApplicableError(
             f"{label} has the same signal on every node; call find_communities "
             "without signals to cluster the network alone."
         )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from .._utils.errors import NotApplicableError
 from ..stats.covariates import Covariates, as_table, encode
 from ..stats.linear_model import span
 
@@ -19,13 +20,13 @@ def read_covariates(
     members = classes[:, None] == np.unique(classes)
     for name, values in columns.items():
         if (gaps := np.isnan(values).any(axis=1)).any():
-            raise ValueError(
+            raise NotApplicableError(
                 f"The covariate {name} is missing for recording {gaps.argmax()}; fill "
                 "it in or leave that recording out."
             )
         own = np.c_[np.ones(len(values)), values]
         if span(np.c_[own, members]).shape == span(own).shape:
-            raise ValueError(
+            raise NotApplicableError(
                 f"The covariate {name} determines the class, so nothing would be left "
                 "to classify; leave it out."
             )

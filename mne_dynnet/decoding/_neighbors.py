@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._kernels.compile import kernel
+from .._utils.errors import NotApplicableError
 
 
 def squared_distances(features: np.ndarray) -> np.ndarray:
@@ -78,7 +79,7 @@ def class_graph(
     graph = np.zeros_like(similarity)
     graph[rows, columns] = graph[columns, rows] = similarity[rows, columns]
     if not graph.any():
-        raise ValueError(
+        raise NotApplicableError(
             "No two recordings are linked; give at least two recordings of one "
             "class, or raise heat."
         )

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._utils.arguments import check_count
+from .._utils.errors import NotApplicableError
 
 _CONTROL_NAME = re.compile(r"control|healthy|^(hcs?|ctrl|ctl|con|normal|sham)$", re.I)
 
@@ -21,11 +22,13 @@ def check_design(
         subjects = np.arange(n_recordings)
     _, people = _encode("subjects", subjects, n_recordings)
     if len(labels) < 2:
-        raise ValueError(f"Every recording is '{labels[0]}'; y needs two classes.")
+        raise NotApplicableError(
+            f"Every recording is '{labels[0]}'; y needs two classes."
+        )
     sizes = [np.unique(people[classes == c]).size for c in range(len(labels))]
     if min(sizes) < n_folds:
         cure = f"set n_folds to {min(sizes)}" if min(sizes) > 1 else "add subjects"
-        raise ValueError(
+        raise NotApplicableError(
             f"Class '{labels[np.argmin(sizes)]}' has {min(sizes)} subject(s), fewer "
             f"than the {n_folds} folds; {cure}."
         )

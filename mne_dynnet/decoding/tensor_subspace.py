@@ -14,6 +14,7 @@ from sklearn.base import (
 from sklearn.utils import Tags
 
 from .._utils.arguments import check_count, check_option, check_positive
+from .._utils.errors import NotApplicableError
 from ._inputs import new_data, training_data
 from ._neighbors import class_graph, heat_kernel
 from ._scaling import Scaling
@@ -205,7 +206,7 @@ def _best_filters(
         sums += weights[:, start : start + step] @ scatters
     total, rough = sums.reshape(2, size, size)
     if not total.any():
-        raise ValueError("The networks are all zero; pass them unthresholded.")
+        raise NotApplicableError("The networks are all zero; pass them unthresholded.")
     # On both sides, so that a direction without any signal has eigenvalue 1, not 0,
     # and is not mistaken for the smoothest.
     penalty = ridge * np.trace(total) / size * np.eye(size)

@@ -9,6 +9,7 @@ import mne
 import numpy as np
 import xarray as xr
 
+from .._utils.errors import NotApplicableError
 from ..networks import Networks, read_networks
 from ..networks.labelled import NODE_AXES, is_labelled, node_names, unwrap_threshold
 from ..sensors import SensorLayout
@@ -85,7 +86,7 @@ def _check_signs(stack: Stack) -> None:
     for index, view in enumerate(stack.views):
         if view.min() < 0 and (matrix := stack[index]).min() < 0:
             row, column = np.argwhere(matrix < 0)[0]
-            raise ValueError(
+            raise NotApplicableError(
                 f"The weight from node {stack.names[row]} to {stack.names[column]} is "
                 f"negative ({matrix[row, column]:.3g}), which graph measures cannot "
                 "use; set such weights to zero with "

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._runtime.logging import verbose
 from .._utils.arguments import RandomState, check_fraction, check_option, make_rng
+from .._utils.errors import NotApplicableError
 from ..io import Result
 from ..stats.sign_flips import count_at_least, draw_flips, fewest_replicates
 from ._reading import Sensors, read_stack
@@ -223,7 +224,7 @@ def _split_subjects(
     """Return the subjects that find the sets, and those that test them."""
     n_needed = fewest_replicates(alpha)
     if n_subjects < n_needed + found_here:
-        raise ValueError(
+        raise NotApplicableError(
             f"Comparing attacks at {alpha:g} needs {n_needed + found_here} subjects, "
             f"and there are {n_subjects}."
         )
@@ -243,7 +244,9 @@ def _choose_nodes(
     if not isinstance(hubs, SmallWorld | RichClub):
         return stack.find_nodes(hubs, name, minimum=2)
     if (size := len(hubs.nodes)) < 2:
-        raise ValueError(f"The set {name!r} has {size} nodes, too few to attack.")
+        raise NotApplicableError(
+            f"The set {name!r} has {size} nodes, too few to attack."
+        )
     own = np.array([stack[subject] for subject in finders])
     n_pairs = len(stack.names) * (len(stack.names) - 1)
     density = max(np.count_nonzero(own) / len(own), 1) / n_pairs

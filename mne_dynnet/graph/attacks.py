@@ -14,6 +14,7 @@ import xarray as xr
 
 from .._runtime.logging import verbose
 from .._utils.arguments import RandomState, check_count
+from .._utils.errors import NotApplicableError
 from ..io import Result
 from ._damage import MEASURES, SCOPES, Attacker
 from ._draws import Repeat, analyze_each
@@ -154,7 +155,9 @@ def attack(
     if not named:
         raise ValueError("nodes is empty; give at least one set of nodes to attack.")
     if not all(matrix.any() for matrix in stack):
-        raise ValueError("A network has no edges to attack; keep a higher density.")
+        raise NotApplicableError(
+            "A network has no edges to attack; keep a higher density."
+        )
     analyze = partial(
         _analyze,
         sets={str(name): stack.find_nodes(named[name], name) for name in named},

@@ -11,6 +11,7 @@ import xarray as xr
 from scipy.spatial.distance import cdist
 
 from .._utils.arguments import check_count
+from .._utils.errors import NotApplicableError
 from ..io import Result
 from ._reading import Sensors, read_stack
 from ._stack import Stack, tidy
@@ -158,12 +159,12 @@ def distance_profile(
 def _distances(stack: Stack) -> np.ndarray:
     """Return the distance between every two sensors, in cm."""
     if stack.layout is None:
-        raise ValueError(
+        raise NotApplicableError(
             "Distances need sensor positions; pass an info that has a montage."
         )
     if not stack.layout.placed.all():
         unplaced = np.array(stack.layout.names)[~stack.layout.placed]
-        raise ValueError(
+        raise NotApplicableError(
             f"Distances need positions, which {', '.join(unplaced)} lack; leave them "
             "out, or pass an info that places them."
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._utils.errors import NotApplicableError
 from ..networks import Networks, read_networks
 from .result import NetworkStates
 from .runs import labels_from_boundaries
@@ -72,7 +73,7 @@ def state_means(networks: Networks, states: NetworkStates) -> np.ndarray:
 def require_shared_timeline(states: NetworkStates, what: str) -> None:
     """Refuse the states of ``kmeans``, for which sign flips are no null."""
     if states.method == "kmeans":
-        raise ValueError(
+        raise NotApplicableError(
             f"{what} needs states on a timeline that the subjects share; kmeans states "
             "are defined by the edges themselves, so compare their dwell times instead."
         )

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._runtime.logging import warn
+from .._utils.errors import NotApplicableError
 from .._utils.wording import enumerate_some
 from .effects import Effect
 
@@ -47,7 +48,9 @@ def two_sides(
         )
     effect, kept = _complete(effect)
     if not paired and len(effect.names) < 2:
-        raise ValueError("No subject of one group has all the covariates; use fewer.")
+        raise NotApplicableError(
+            "No subject of one group has all the covariates; use fewer."
+        )
     if cancelled := [name for name in columns if name not in effect.adjusted_for]:
         warn(
             f"The test is not adjusted for {', '.join(cancelled)}: what is the same "
@@ -108,11 +111,11 @@ def encode(table: pd.DataFrame) -> dict[str, np.ndarray]:
             found = (
                 "has no value" if known.empty else f"is {known.iloc[0]} for everyone"
             )
-            raise ValueError(f"The covariate {name} {found}; leave it out.")
+            raise NotApplicableError(f"The covariate {name} {found}; leave it out.")
         if (numbers := _as_numbers(column, name)) is not None:
             encoded[name] = numbers[:, None]
         elif known.nunique() > max(2, len(known) // 2):
-            raise ValueError(
+            raise NotApplicableError(
                 f"The covariate {name} is text, such as {known.iloc[0]!r}, with "
                 f"{known.nunique()} categories in {len(known)} rows; give numbers, or "
                 "merge the categories."
@@ -160,7 +163,9 @@ def _complete(effect: Effect) -> tuple[Effect, np.ndarray]:
     effect = without_cancelled(effect)
     known = is_known(effect)
     if not known.any():
-        raise ValueError("No subject has all the covariates and the score; use fewer.")
+        raise NotApplicableError(
+            "No subject has all the covariates and the score; use fewer."
+        )
     if not known.all():
         absent = [effect.subjects[index] for index in np.flatnonzero(~known)]
         warn(f"Left out for a missing value: subject {enumerate_some(absent, 20)}.")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import helmert
 
+from .._utils.errors import NotApplicableError
 from .._utils.wording import counted
 from ..io import Result
 from .linear_model import Fit, LinearModel, span
@@ -146,7 +147,7 @@ class Effect(Result):
         nuisance = self._stack([columns for _, columns in self._nuisance()])
         n_columns = span(nuisance).shape[1] + tested.shape[1]
         if len(self.subjects) <= n_columns + n_outcomes - 1:
-            raise ValueError(
+            raise NotApplicableError(
                 f"{counted(len(self.subjects), 'subject')} cannot tell {self.title} "
                 f"with a model of {counted(n_columns, 'term')}; it needs more subjects"
                 f"{' or fewer covariates' * bool(self.adjusted_for)}."
@@ -187,7 +188,7 @@ class Effect(Result):
         elif self._is_two_groups or (self.score is None and min(sizes) < 2):
             check_sizes((min(sizes), max(sizes)), False, alpha)
         elif n < fewest_replicates(alpha):
-            raise ValueError(
+            raise NotApplicableError(
                 f"With {counted(n, 'subject')} no p-value can reach {alpha:.3g} "
                 f"({self.title}); that needs at least {fewest_replicates(alpha)}."
             )
@@ -232,17 +233,19 @@ class Effect(Result):
         intercept = np.ones((len(self.subjects), int(not self.paired)))
         return np.hstack([intercept, *columns])
 
-    def _confounded(self, tested: np.ndarray) -> ValueError:
+    def _confounded(self, tested: np.ndarray) -> NotApplicableError:
         what = self.score or ("the condition" if self.paired else "the group")
         if not _adds_to(tested, self._stack([])):
-            return ValueError(f"{what} is the same in every subject; choose another.")
+            return NotApplicableError(
+                f"{what} is the same in every subject; choose another."
+            )
         alone = [
             name
             for name, columns in self._nuisance()
             if not _adds_to(tested, self._stack([columns]))
         ]
         if alone[:1] == ["group"] and "group" not in self.covariates:
-            return ValueError(
+            return NotApplicableError(
                 f"The score {what} is constant within each group, so it says no more "
                 "than the groups do; compare those instead."
             )
@@ -251,7 +254,7 @@ class Effect(Result):
             if alone
             else f"covariates {', '.join(self.adjusted_for)} together determine"
         )
-        return ValueError(
+        return NotApplicableError(
             f"The {cause} {what} ({self.title}), so their effects cannot be told "
             f"apart; leave {'it' if alone else 'one'} out."
         )
@@ -266,13 +269,13 @@ def check_sizes(sizes: tuple[int, int], paired: bool, alpha: float) -> None:
             "use paired=False for two groups."
         )
     if paired and n_first < fewest_replicates(alpha):
-        raise ValueError(
+        raise NotApplicableError(
             f"With {n_first} subject(s) no p-value can reach {alpha}; a paired "
             f"contrast needs at least {fewest_replicates(alpha)}."
         )
     smallest_p = (1 + (n_first == n_second)) / comb(n_first + n_second, n_first)
     if not paired and (min(sizes) < 2 or smallest_p > alpha):
-        raise ValueError(
+        raise NotApplicableError(
             f"Groups of {n_first} and {n_second} subjects are too small for a p-value "
             f"to reach {alpha}; four in each are enough for 0.05."
         )

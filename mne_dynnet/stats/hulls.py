@@ -12,6 +12,7 @@ from scipy.spatial import ConvexHull, QhullError
 from scipy.spatial.distance import pdist, squareform
 
 from .._utils.arguments import RandomState, check_count, make_rng
+from .._utils.errors import NotApplicableError
 from ..io import Result
 
 if TYPE_CHECKING:
@@ -171,7 +172,7 @@ def _check_inputs(values: np.ndarray, groups: np.ndarray, exponent: float) -> No
         raise ValueError(f"exponent must be at least 1 for a distance, got {exponent}.")
     labels, sizes = np.unique(groups, return_counts=True)
     if sizes.min() < MIN_HULL_POINTS:
-        raise ValueError(
+        raise NotApplicableError(
             f"A hull needs {MIN_HULL_POINTS} subjects, but group "
             f"'{labels[sizes.argmin()]}' has {sizes.min()}; leave that group out."
         )
@@ -189,7 +190,7 @@ def _classical_scaling(distances: np.ndarray) -> tuple[np.ndarray, float]:
 
 def _check_solid(points: np.ndarray, label: str) -> None:
     if np.linalg.matrix_rank(points - points[0], tol=1e-6 * np.abs(points).max()) < 3:
-        raise ValueError(
+        raise NotApplicableError(
             f"The subjects of group '{label}' lie in one plane, so they enclose no "
             "volume; give at least three sensors that vary independently."
         )

@@ -17,6 +17,7 @@ from ..._utils.arguments import (
     make_rng,
     spawn_seeds,
 )
+from ..._utils.errors import NotApplicableError
 from ...networks import read_networks
 from ...networks.reading import split_subjects
 from ...stats.sign_flips import check_permutations
@@ -110,7 +111,7 @@ def find_recurring_states(
     windows = read_windows(stack, sources, names)
     most = len(windows.times) // windows.stride // _WINDOWS_PER_STATE
     if most < (needed := max(2, count or 0)):
-        raise ValueError(
+        raise NotApplicableError(
             f"{needed} states need {needed * _WINDOWS_PER_STATE} windows that do not "
             f"overlap, but there are {len(windows.times) // windows.stride}; use more "
             "data or shorter windows."
@@ -127,7 +128,7 @@ def find_recurring_states(
     )
     labels, replication = _label(scores, windows, [*tried], rng, n_jobs)
     if count and labels.max() + 1 < count:
-        raise ValueError(
+        raise NotApplicableError(
             f"The windows do not hold {count} states that last; lower n_states."
         )
     if count and count > 1 and not lasting:

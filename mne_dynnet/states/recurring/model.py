@@ -7,6 +7,7 @@ from scipy.cluster.vq import vq
 from scipy.special import entr
 from sklearn.cluster import kmeans_plusplus
 
+from ..._utils.errors import NotApplicableError
 from ._viterbi import cheapest_sequence
 from .persistence import persistent_axes
 from .windows import Windows
@@ -61,6 +62,11 @@ def fit_states(
     rng: np.random.Generator,
 ) -> tuple[Model, np.ndarray] | None:
     """Return the best model and its labels, or None if no start keeps every state."""
+    if len(scores) < n_states:
+        raise NotApplicableError(
+            f"Some recordings are too short to replicate {n_states} states: half of "
+            f"them have {len(scores)} windows together. Leave out the shortest."
+        )
     persistence, patterns = persistent_axes(scores, windows)
     # Half of the starts look for what lasts, and half for what is large. Random
     # weights on the axes give the lesser ones their turn.

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._utils.errors import NotApplicableError
 from ...networks import Networks
 
 _FEWEST_WINDOWS = 2
@@ -61,7 +62,7 @@ def read_windows(
         )
     for name, matrices in zip(names, networks.matrices, strict=True):
         if matrices.shape[-1] < _FEWEST_WINDOWS:
-            raise ValueError(
+            raise NotApplicableError(
                 f"Recording {name} has a single network, but states need one for each "
                 "of many windows; compute them with a window, or a shorter one."
             )
@@ -71,7 +72,7 @@ def read_windows(
     steps = [_read_step(own, at) for own, at in given]
     lengths = [own.get("window") or steps[0] for own in attrs]
     if not (np.allclose(steps, steps[0], 0.01) and np.allclose(lengths, lengths[0])):
-        raise ValueError(
+        raise NotApplicableError(
             "The recordings differ in their window or step; compute all alike."
         )
     return Windows(

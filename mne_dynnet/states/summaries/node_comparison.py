@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from scipy import stats
 
 from ..._utils.arguments import RandomState, check_count, check_option, make_rng
+from ..._utils.errors import NotApplicableError
 from ...io import Result
 from ...networks import Networks
 from ...sensors.names import find_node
@@ -183,8 +185,9 @@ def compare_node(
     """
     check_option("test", test, ("paired", "welch"))
     check_count("n_permutations", n_permutations)
+    if isinstance(states, NetworkStates):
+        require_shared_timeline(states, "The test of a node")
     stack, states = read_with_states(networks, states, times)
-    require_shared_timeline(states, "The test of a node")
     several = np.array(between, dtype=object).ndim == 2
     pairs = _read_pairs(between if several else [between], states.n_states)
     compared = _compared_states(pairs)
@@ -219,12 +222,19 @@ def compare_node(
 
 def _read_pairs(given: Sequence[Any], n_states: int) -> list[Pair]:
     for pair in given:
-        if np.shape(pair) != (2,) or len(set(pair) & set(range(n_states))) != 2:
-            raise ValueError(
-                f"between must name two different states from 0 to {n_states - 1}; got "
-                f"{pair!r}."
-            )
+        message = (
+            f"between must name two different states from 0 to {n_states - 1}; got "
+            f"{pair!r}."
+        )
+        if np.shape(pair) != (2,) or len(set(filter(_is_state_number, pair))) != 2:
+            raise ValueError(message)
+        if max(pair) >= n_states:
+            raise NotApplicableError(message)
     return list(dict.fromkeys((int(first), int(second)) for first, second in given))
+
+
+def _is_state_number(value: Any) -> bool:
+    return isinstance(value, Real) and float(value) >= 0 and float(value).is_integer()
 
 
 def _compared_states(pairs: list[Pair]) -> list[int]:
@@ -248,7 +258,7 @@ def _key_graph_weights(
 
 def _require(values: np.ndarray, needed: int, unit: str, test: str) -> np.ndarray:
     if len(values) < needed:
-        raise ValueError(
+        raise NotApplicableError(
             f"The {test} test of a node needs at least {needed} {unit}; got "
             f"{len(values)}."
         )
