@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._runtime.logging import warn
 from .._utils.arguments import check_option, check_positive
+from .._utils.errors import NotApplicableError
 
 Band = tuple[float, float]
 BandLike = str | Sequence[float]
@@ -127,7 +128,7 @@ def check_band_fits(band: Band, sfreq: float) -> None:
         message += f", such as {', '.join(fitting)}"
     if pairs := standard_band_pairs(sfreq):
         message += f" (standard pairs that fit: {', '.join(pairs)})"
-    raise ValueError(f"{message}.")
+    raise NotApplicableError(f"{message}.")
 
 
 def check_pair(slow: Band, fast: Band) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._runtime.logging import verbose
 from .._utils.arguments import RandomState, check_positive
+from .._utils.errors import NotApplicableError
 from ..io import Result
 from ._coupling.engine import estimate_coupling
 from ._coupling.measures import MEASURES
@@ -225,7 +226,7 @@ def _band_grid(
             if middle - top >= top and middle + top < sfreq / 2:
                 grid[row, column] = (top - width, top), (middle - top, middle + top)
     if not grid:
-        raise ValueError(
+        raise NotApplicableError(
             "No amplitude band fits between its phase band and the Nyquist frequency "
             f"of {sfreq / 2:g} Hz; choose amplitude_freqs over twice the phase_freqs."
         )

@@ -1,6 +1,6 @@
-"""Whether a coupling network exceeds chance, repeats, or is one sharp waveform."""
+"""PAC networks with their surrogate test, split halves and check for harmonics."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from .._runtime.parallel import map_threads
 from .._utils.arguments import RandomState
-from ..stats.sign_flips import largest_z_p
 from ._coupling.engine import Estimate, check_bands, estimate_coupling
 from ._coupling.harmonics import has_harmonics
 from ._coupling.matrices import couple
@@ -20,22 +19,12 @@ from ._coupling.segments import open_recording
 from ._coupling.settings import Settings
 from ._coupling.surrogates import Move, draw_moves
 from .bands import Band
+from .network_test import FIRST_LOOK, BandEstimate, surrogate_p_value
 
 _MOST_NODES = 64
-_FIRST_LOOK = 19
-_HOPELESS = 0.2
 
 
-@dataclass(frozen=True)
-class Evidence:
-    """The p-value of any coupling, and the networks of the data's two halves."""
-
-    p_value: float
-    halves: NDArray[np.float64]
-    harmonics: bool = False
-
-
-def weigh_coupling(
+def estimate_and_test_pac(
     inst: mne.io.BaseRaw | mne.BaseEpochs,
     pairs: Mapping[str, tuple[Band, Band]],
     durations: Mapping[str, float],
@@ -48,14 +37,14 @@ def weigh_coupling(
     n_for_bias: int = 0,
     bias_seed: RandomState = None,
     n_jobs: int | None = None,
-) -> dict[str, tuple[NDArray[np.float64], Evidence]]:
-    """Return the networks that ``pac_networks`` gives, each with its evidence.
+) -> dict[str, BandEstimate]:
+    """Return the networks that ``pac_networks`` gives, each with its surrogate test.
 
     ``n_for_bias`` and ``bias_seed`` are its ``n_surrogates`` and ``random_state``.
-    A surrogate moves all phases together against all amplitudes. Neighbouring
-    channels thus stay as alike as leakage made them, and so do their chance values.
-    Of a large array, the first half of the data picks the channels and the second is
-    tested, so that the cost does not grow with the square of their number.
+    A surrogate shifts all phases together in time relative to all amplitudes, which
+    preserves the correlation that leakage causes between channels. With many channels,
+    the first half of the data selects the strongest and the second half is tested, so
+    that the cost does not grow with the square of their number.
     """
     settings = Settings(method, n_bins, "times", None, None, decim, n_for_bias)
     check_bands([*pairs.values()], inst.info)
@@ -65,8 +54,8 @@ def weigh_coupling(
         recording, [*pairs.values()], settings, bias_seed, n_jobs, seconds
     )
 
-    def weigh(estimate: Estimate, slow: Band, fast: Band) -> Evidence:
-        sampling = estimate.sampling
+    def test_pair(estimate: Estimate, slow: Band, fast: Band) -> BandEstimate:
+        network, sampling = estimate.values[..., 0], estimate.sampling
         n_used = sampling.cells.shape[-1]
         n_trials = n_used * recording.n_trials // sampling.n_samples
         if n_trials > 1:  # a cropped trial could not change places with a whole one
@@ -75,7 +64,7 @@ def weigh_coupling(
         parts = np.arange(n_used // 2 * 2).reshape(2, 1, -1)
         halves = np.moveaxis(couple(phases, amplitudes, parts, settings, n_jobs), -1, 0)
         if not n_surrogates:
-            return Evidence(np.nan, halves)
+            return BandEstimate(network, np.nan, halves)
         between = ~np.eye(len(phases), dtype=bool)
         if len(phases) > _MOST_NODES:
             rows, columns = _strongest_nodes(halves[0] * between)
@@ -86,14 +75,15 @@ def weigh_coupling(
             phases, amplitudes = phases[rows, start:], amplitudes[columns, start:]
             between = between[np.ix_(rows, columns)]
         moves = draw_moves(n_surrogates, max(1, n_trials), phases.shape[1], seed)
-        return Evidence(
-            _test(phases, amplitudes, between, moves, settings, n_jobs),
+        return BandEstimate(
+            network,
+            _p_value(phases, amplitudes, between, moves, settings, n_jobs),
             halves,
             has_harmonics(recording, halves.mean(axis=0), slow, fast),
         )
 
     return {
-        name: (estimate.values[..., 0], weigh(estimate, *pair))
+        name: test_pair(estimate, *pair)
         for (name, pair), estimate in zip(pairs.items(), estimates, strict=True)
     }
 
@@ -103,7 +93,7 @@ def _strongest_nodes(network: NDArray[np.float64]) -> list[NDArray[np.intp]]:
     return [np.argsort(-network.max(axis=axis))[:_MOST_NODES] for axis in (1, 0)]
 
 
-def _test(
+def _p_value(
     phases: NDArray[Any],
     amplitudes: NDArray[Any],
     between: NDArray[np.bool_],
@@ -119,17 +109,28 @@ def _test(
         else lambda order: measure(phases.take(order, axis=1))
     )
 
-    def sizes(move: Move | None) -> tuple[float, float]:
-        """Return the mean of all edges, and of as many strongest as there are rows.
-
-        The two find many weak edges as well as a few strong ones.
-        """
+    def edges(move: Move | None) -> NDArray[Any]:
         [order] = samples if move is None else move(samples)
-        edges = reordered(order)[between]
-        return edges.mean(), np.partition(edges, -len(phases))[-len(phases) :].mean()
+        return reordered(order)[between]
 
-    found = map_threads(sizes, [None, *moves[:_FIRST_LOOK]], n_jobs)
-    # Stopping only with a large p-value leaves the test valid at every level.
-    if largest_z_p(np.log(found)) <= _HOPELESS:
-        found += map_threads(sizes, moves[_FIRST_LOOK:], n_jobs)
-    return largest_z_p(np.log(found))
+    def draw() -> Iterator[NDArray[Any]]:
+        # The second batch is computed only if the test does not stop early.
+        yield from map_threads(edges, [None, *moves[:FIRST_LOOK]], n_jobs)
+        yield from map_threads(edges, moves[FIRST_LOOK:], n_jobs)
+
+    return surrogate_p_value(draw(), len(phases), log=True, stop_early=True)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The former `BandEstimate`, for the resting pipeline."""
+
+    p_value: float
+    halves: NDArray[np.float64]
+    harmonics: bool = False
+
+
+def weigh_coupling(*args: Any, **options: Any) -> dict[str, Any]:
+    """Call `estimate_and_test_pac` by its former name, for the resting pipeline."""
+    estimates = estimate_and_test_pac(*args, **options)
+    return {name: (one.network, one) for name, one in estimates.items()}

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .._runtime.logging import logger, verbose
 from .._runtime.parallel import count_threads
 from .._utils.arguments import check_option
+from .._utils.errors import NotApplicableError
 from ..limits import check_result_size
 from ..networks.containers import make_container
 from ..sensors import SensorLayout, sensor_layout
@@ -269,12 +270,12 @@ def _check_counts(trials: Trials, samples: np.ndarray, over: str) -> None:
     if len(trials.channels) < 2:
         raise ValueError("Locking needs at least two good channels; widen picks.")
     if over == "epochs" and trials.n_trials < 2:
-        raise ValueError(
+        raise NotApplicableError(
             "Locking across trials needs at least two trials, as one always gives 1; "
             'add epochs, or use over="times" for locking within an epoch.'
         )
     if over == "times" and len(samples) < 2:
-        raise ValueError(
+        raise NotApplicableError(
             "Locking over time needs at least two samples; widen tmin and tmax or "
             "lower decim."
         )

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from sklearn.base import BaseEstimator, TransformerMixin
+
+from .capabilities import Capabilities
 
 if TYPE_CHECKING:
     from .._utils.types import Networks, Signals
@@ -39,6 +41,9 @@ class ConnectivityEstimator(TransformerMixin, BaseEstimator, ABC):
     >>> Correlation().transform(epochs).get_data("dense").shape
     (3, 3, 1, 50)
     """
+
+    #: What pipelines may ask of the estimator; the defaults suit any transformer.
+    _capabilities_class: ClassVar[type[Capabilities]] = Capabilities
 
     @abstractmethod
     def estimate(self, inst: Signals) -> Networks:

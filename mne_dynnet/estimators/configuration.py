@@ -1,13 +1,12 @@
-"""Set up any estimator for a band, without knowing its class."""
+"""Make an estimator that is set to a band."""
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
-from ..connectivity.bands import read_band
-from .registry import EstimatorSource, make_estimator, set_options
+from .parameters import apply_settings
+from .registry import EstimatorSource, make_estimator
 
 
 def configure_estimator(
@@ -48,21 +47,4 @@ def configure_estimator(
     >>> configure_estimator("mi_pac", band="delta", defaults={"faverage": True})
     PhaseAmplitudeCoupling(phase_band=(0.5, 4.0))
     """
-    estimator = make_estimator(estimator)
-    offered = dict(defaults or {})
-    if freqs is not None:
-        listed = tuple(np.array(freqs, float).ravel().tolist())
-        edges = min(listed, default=0.0), max(listed, default=0.0)
-        offered |= {"freqs": listed, "band": edges, "phase_band": edges}
-    elif band is not None:
-        edges = read_band("band", band)
-        offered |= {"freqs": band_freqs(edges), "band": edges, "phase_band": edges}
-    known = estimator.get_params()
-    taken = {name: value for name, value in offered.items() if name in known}
-    return set_options(estimator, taken | options)
-
-
-def band_freqs(band: tuple[float, float]) -> tuple[float, ...]:
-    """Return frequencies from edge to edge of a band, about 1 Hz apart."""
-    low, high = band
-    return tuple(np.linspace(low, high, max(1, round(high - low)) + 1).tolist())
+    return apply_settings(make_estimator(estimator), band, freqs, defaults, options)

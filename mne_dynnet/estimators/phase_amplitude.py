@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from .. import connectivity
 from .._utils.arguments import RandomState
 from .base import ConnectivityEstimator
+from .capabilities.phase_amplitude import PhaseAmplitudeCapabilities
 
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
@@ -40,6 +41,8 @@ class PhaseAmplitudeCoupling(ConnectivityEstimator):
     >>> PhaseAmplitudeCoupling("theta", "gamma1").transform(raw).get_data("dense").shape
     (3, 3, 1, 1)
     """
+
+    _capabilities_class = PhaseAmplitudeCapabilities
 
     def __init__(
         self,

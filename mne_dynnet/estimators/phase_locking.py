@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import connectivity
 from .base import ConnectivityEstimator
+from .capabilities.phase_locking import PhaseLockingCapabilities
 
 if TYPE_CHECKING:
     from mne_connectivity import SpectroTemporalConnectivity
@@ -41,6 +42,8 @@ class PhaseLocking(ConnectivityEstimator):
     >>> [con.get_data("dense").shape for con in networks]
     [(5, 5, 1, 32), (5, 5, 1, 32)]
     """
+
+    _capabilities_class = PhaseLockingCapabilities
 
     def __init__(
         self,

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from sklearn.base import BaseEstimator, clone
 
 from .band_coupling import BandCoupling
+from .parameters import set_options
 from .phase_amplitude import PhaseAmplitudeCoupling
 from .phase_locking import PhaseLocking
 
@@ -116,17 +117,6 @@ def make_estimator(estimator: str | EstimatorSource) -> BaseEstimator:
     if isinstance(estimator, str):
         return get_estimator(estimator)
     return _instantiate(estimator, "estimator")
-
-
-def set_options(estimator: BaseEstimator, options: dict[str, Any]) -> BaseEstimator:
-    """Set parameters, naming the ones there are if one is unknown."""
-    known = estimator.get_params()
-    if unknown := [name for name in options if name not in known]:
-        raise ValueError(
-            f"{type(estimator).__name__} has no option {unknown[0]!r}; choose from "
-            f"{', '.join(known) or 'none'}."
-        )
-    return estimator.set_params(**options)
 
 
 def _load_entry_point(name: str) -> Callable[[], Any]:

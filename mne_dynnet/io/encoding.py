@@ -13,14 +13,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..networks.containers import CONTAINER_KINDS, build_container, container_parts
 from ..sensors import SensorLayout
 
 RESULT_CLASSES: dict[str, type] = {}
-_CONTAINERS = tuple(
-    f"{epoch}{axes}Connectivity"
-    for epoch in ("", "Epoch")
-    for axes in ("", "Spectral", "Temporal", "SpectroTemporal")
-)
 
 
 class UnknownClassError(Exception):
@@ -107,8 +103,8 @@ def _take_apart(value: Any) -> tuple[str, dict[str, Any]]:
         coords = {name: (c.dims, c.values) for name, c in value.coords.items()}
         labels = {"dims": value.dims, "name": value.name, "attrs": dict(value.attrs)}
         return "DataArray", {"data": value.values, "coords": coords, **labels}
-    if kind in _CONTAINERS:
-        return "container", _container_parts(value)
+    if kind in CONTAINER_KINDS:
+        return "container", container_parts(value)
     raise TypeError(f"A {kind} cannot be stored in a result file.")
 
 
@@ -138,22 +134,10 @@ def _build_frame(
     return frame.rename_axis(index_names)
 
 
-def _container_parts(container: Any) -> dict[str, Any]:
-    attrs = dict(container.attrs)
-    attrs["names"] = attrs.pop("node_names")
-    for axis in ("freqs", "times"):
-        if axis in container.dims:
-            attrs[axis] = np.asarray(container.coords[axis])
-    data = container.get_data("raveled")
-    return {"kind": type(container).__name__, "data": data, "attrs": attrs}
-
-
 def _build_container(kind: str, data: np.ndarray, attrs: dict[str, Any]) -> Any:
-    import mne_connectivity
-
-    if kind not in _CONTAINERS:
+    if kind not in CONTAINER_KINDS:
         raise UnknownClassError(f"a {kind}")
-    return getattr(mne_connectivity, kind)(data=data, **attrs)
+    return build_container(kind, data, attrs)
 
 
 def _build_text(items: list, shape: tuple[int, ...], dtype: str) -> np.ndarray:

@@ -2,11 +2,31 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from ..sensors import SensorLayout
+
+if TYPE_CHECKING:
+    from mne_connectivity.base import BaseConnectivity
+
+    Container: TypeAlias = BaseConnectivity
+else:  # Importing mne-connectivity is slow, so it waits until a container is built.
+    Container = Any
+
+#: The names of the classes that result files can hold.
+CONTAINER_KINDS = tuple(
+    f"{epoch}{axes}Connectivity"
+    for epoch in ("", "Epoch")
+    for axes in ("", "Spectral", "Temporal", "SpectroTemporal")
+)
+
+
+def is_container(value: Any) -> bool:
+    """Tell whether a value is an mne-connectivity container, without importing it."""
+    return hasattr(value, "n_nodes") and hasattr(value, "get_data")
 
 
 def make_container(
@@ -21,7 +41,7 @@ def make_container(
     spec_method: str | None = None,
     n_epochs_used: int | None = None,
     **settings: Any,
-) -> Any:
+) -> Container:
     """Wrap node × node × frequency × time data, or pair × frequency × time data.
 
     A setting that ``save`` would alter or refuse, such as a list, is stored as JSON.
@@ -46,6 +66,53 @@ def make_container(
     )
 
 
+def container_parts(container: Container) -> dict[str, Any]:
+    """Return the ``kind``, ``data`` and ``attrs`` that define a container."""
+    attrs = dict(container.attrs)
+    attrs["names"] = attrs.pop("node_names")
+    for axis in ("freqs", "times"):
+        if axis in container.dims:
+            attrs[axis] = np.asarray(container.coords[axis])
+    data = container.get_data("raveled")
+    return {"kind": type(container).__name__, "data": data, "attrs": attrs}
+
+
+def build_container(kind: str, data: np.ndarray, attrs: dict[str, Any]) -> Container:
+    """Return the container that `container_parts` took apart."""
+    import mne_connectivity
+
+    return getattr(mne_connectivity, kind)(data=data, **attrs)
+
+
+def average_containers(containers: Sequence[Container]) -> Container:
+    """Return the mean of containers, with the first one's attributes, or of arrays."""
+    if isinstance(containers[0], np.ndarray):
+        return np.mean(containers, axis=0)
+    mean = deepcopy(containers[0])
+    mean.xarray.values = np.mean([one.xarray.values for one in containers], axis=0)
+    return mean
+
+
+def container_names(container: Container) -> list[str]:
+    """Return the names of the nodes."""
+    return [str(name) for name in container.names]
+
+
+def container_times(container: Container) -> np.ndarray:
+    """Return the times in seconds."""
+    return np.array(container.times, dtype=float)
+
+
+def set_attributes(container: Container, **attributes: Any) -> None:
+    """Add attributes to a container, in place."""
+    container.attrs.update(attributes)
+
+
+def set_layout(container: Container, layout: SensorLayout) -> None:
+    """Store sensor positions in a container, in place."""
+    set_attributes(container, **layout_attrs(layout))
+
+
 def layout_attrs(layout: SensorLayout) -> dict[str, Any]:
     """Return the attributes from which `container_layout` reads a layout."""
     attrs: dict[str, Any] = {
@@ -58,14 +125,14 @@ def layout_attrs(layout: SensorLayout) -> dict[str, Any]:
     return attrs
 
 
-def container_layout(container: Any) -> SensorLayout | None:
+def container_layout(container: Container) -> SensorLayout | None:
     """Return the positions that `make_container` stored, if any."""
     attrs = container.attrs
     if attrs.get("sensor_positions") is None:
         return None
     in_brain = attrs.get("brain_positions")
     return SensorLayout(
-        [str(name) for name in container.names],
+        container_names(container),
         np.array(attrs["sensor_positions"], dtype=float),
         np.array(attrs["sensor_positions_2d"], dtype=float),
         np.array(attrs["head_sphere"], dtype=float),
@@ -74,7 +141,7 @@ def container_layout(container: Any) -> SensorLayout | None:
     )
 
 
-def container_end_zones(container: Any) -> tuple[float, ...] | None:
+def container_end_zones(container: Container) -> tuple[float, ...] | None:
     """Return the epoch's limits and the reach of their bias, if they were stored."""
     stored = container.attrs.get("end_zones")
     return tuple(json.loads(stored)) if isinstance(stored, str) else None

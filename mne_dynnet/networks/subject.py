@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..sensors import SensorLayout
-from .containers import container_end_zones, container_layout
+from .containers import container_end_zones, container_layout, is_container
 from .labelled import (
     NODE_AXES,
     coordinate,
@@ -28,11 +28,6 @@ from .symmetry import (
 # mne-connectivity stores one direction of these; the other is offset - value.
 _ANTISYMMETRIC_OFFSETS = {"imcoh": 0.0, "phase-slope-index": 0.0, "dpli": 1.0}
 _DIRECTED_METHODS = ("gc", "gc_tr")
-
-
-def is_container(value: Any) -> bool:
-    """Tell whether a value is an mne-connectivity container, without importing it."""
-    return hasattr(value, "n_nodes") and hasattr(value, "get_data")
 
 
 def read_subject(value: Any, label: str) -> Networks:

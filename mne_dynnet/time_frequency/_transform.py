@@ -9,6 +9,7 @@ import numpy as np
 
 from .._kernels.lanes import LANES, count_blocks
 from .._runtime.parallel import count_threads, map_threads
+from .._utils.errors import NotApplicableError
 from ._signals import Signals, Sink
 from ._trials import Trials
 
@@ -51,7 +52,7 @@ def check_freqs(freqs: Any, sfreq: float) -> np.ndarray:
             "freqs must list one or more non-negative frequencies in hertz."
         )
     if values.max() > sfreq / 2:
-        raise ValueError(
+        raise NotApplicableError(
             f"{values.max():g} Hz is past the Nyquist frequency of data sampled at "
             f"{sfreq:g} Hz; keep freqs below {sfreq / 2:g} Hz."
         )

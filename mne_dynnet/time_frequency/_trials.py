@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import limits
 from .._utils.arguments import check_positive
+from .._utils.errors import NotApplicableError
 from ..sensors.picks import pick_sensors
 from ._signals import fit_trends
 from ._source_estimates import read_estimates
@@ -124,9 +125,11 @@ def open_trials(
         trials = trials.crop(*needed)
     limits.check_recording_size(len(trials.channels), len(trials.times))
     if trials.n_trials == 0:
-        raise ValueError("No trial is left; check the rejection limits and drop_log.")
+        raise NotApplicableError(
+            "No trial is left; check the rejection limits and drop_log."
+        )
     if len(trials.times) < 4:
-        raise ValueError(
+        raise NotApplicableError(
             f"Trials of {len(trials.times)} samples are too short; give at least 4."
         )
     return trials

@@ -13,6 +13,7 @@ from scipy.fft import rfft, rfftfreq
 from scipy.signal import get_window
 
 from .._utils.arguments import check_positive
+from .._utils.errors import NotApplicableError
 from .._utils.spans import good_spans
 from ..sensors.picks import pick_sensors
 
@@ -97,13 +98,13 @@ def _check_bands(bands: Any, sfreq: float, length: int) -> np.ndarray:
         if np.shape(band) != (2,) or not 0 < band[0] < band[1]:
             raise ValueError(f"Band {name!r} must be (low, high) in Hz; got {band}.")
         if band[1] > sfreq / 2:
-            raise ValueError(
+            raise NotApplicableError(
                 f"Band {name!r} reaches {band[1]:g} Hz, past the Nyquist frequency of "
                 f"{sfreq / 2:g} Hz; pass bands that end below it."
             )
         finest = min(band[0], band[1] - band[0])
         if length + 1 < sfreq / finest:
-            raise ValueError(
+            raise NotApplicableError(
                 f"Band {name!r} needs windows of {1 / finest:.3g} s, but they last "
                 f"{length / sfreq:.3g} s; use longer data and windows, or other bands."
             )
@@ -122,7 +123,7 @@ def _read(
     # A single sample has no spectrum.
     spans = [(start, stop) for start, stop in spans if stop - start > 1]
     if sum(stop - start for start, stop in spans) < length:
-        raise ValueError(
+        raise NotApplicableError(
             "Less than one window of good data is left; check the BAD annotations and "
             "dropped epochs, or shorten window."
         )

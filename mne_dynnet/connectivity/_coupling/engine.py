@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..._runtime.logging import logger, warn
 from ..._utils.arguments import RandomState, spawn_seeds
+from ..._utils.errors import NotApplicableError
 from ...limits import check_result_size
 from ..bands import Band, check_band_fits, check_pair, describe
 from .matrices import couple
@@ -90,7 +91,7 @@ def estimate_coupling(
 
 def _check_trials(recording: Recording, settings: Settings) -> None:
     if settings.over == "epochs" and recording.n_trials < 2:
-        raise ValueError(
+        raise NotApplicableError(
             "over='epochs' pools trials, so it needs Epochs with two or more; use "
             "over='times' for one stretch of data."
         )

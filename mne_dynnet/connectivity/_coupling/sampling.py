@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._runtime.logging import logger, warn
+from ..._utils.errors import NotApplicableError
 from ..bands import BANDS, Band, centre, describe
 from .filters import decimation_for
 from .segments import Recording
@@ -84,7 +85,7 @@ def _crop(
 ) -> NDArray[np.intp]:
     count = math.floor(duration * rate + 1e-6)
     if count > cells.shape[-1]:
-        raise ValueError(
+        raise NotApplicableError(
             f"duration is {duration:g} s, but only {cells.shape[-1] / rate:g} s are "
             f"left for {describe(band)} after trimming the filter's edges; lower it."
         )
@@ -132,7 +133,7 @@ def _choose_trim(recording: Recording, band: Band) -> tuple[list[tuple[int, int]
 def _refuse_short(what: str, seconds: float, band: Band) -> None:
     lowest = math.ceil(100 * _EDGE_CYCLES / seconds) / 100
     named = [f"{n} ({describe(b)})" for n, b in BANDS.items() if b[0] >= lowest]
-    raise ValueError(
+    raise NotApplicableError(
         f"The {what} last {seconds:.3g} s at most, under three cycles of "
         f"{band[0]:g} Hz; use longer ones, or a phase band from {lowest:g} Hz up"
         + (f", such as {named[0]}." if named else ".")
@@ -155,7 +156,7 @@ def _cut_windows(
     assert settings.window is not None
     step = settings.step or settings.window / 2
     if step * sfreq < 1:
-        raise ValueError(
+        raise NotApplicableError(
             f"Windows {step:g} s apart are closer than the samples; use a step of "
             f"{1 / sfreq:.3g} s or more."
         )
@@ -167,7 +168,7 @@ def _cut_windows(
         whole |= (starts >= first + trim) & (starts + max(width, decim) <= last - trim)
     if not whole.any():
         longest = (max(last - first for first, last in spans) - 2 * trim) / sfreq
-        raise ValueError(
+        raise NotApplicableError(
             f"No window of {settings.window:g} s fits in the {longest:.3g} s left "
             "after trimming the filter's edges; shorten window or step."
         )
@@ -181,7 +182,7 @@ def _check_cycles(seconds: float, band: Band, settings: Settings) -> None:
     cycles = seconds * centre(band)
     cure = "more data, longer windows"
     if cycles < 1:
-        raise ValueError(
+        raise NotApplicableError(
             f"Each estimate would rest on {seconds:.3g} s, under one cycle of "
             f"{describe(band)}; use {cure} or, with many trials, over='epochs'."
         )

@@ -8,6 +8,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._utils.errors import NotApplicableError
 from ..._utils.spans import good_spans
 from ...limits import check_recording_size
 from ...sensors import SensorLayout, sensor_layout
@@ -84,14 +85,14 @@ def outline_recording(inst: Any) -> Recording:
         return Recording(inst, channels, _good_spans(inst))
     inst = inst if inst.preload else inst.copy().load_data()
     if len(inst) == 0:
-        raise ValueError("No epochs are left; loosen the rejection limits.")
+        raise NotApplicableError("No epochs are left; loosen the rejection limits.")
     return Recording(inst, channels, [(0, len(inst.times))])
 
 
 def _good_spans(raw: Any) -> list[tuple[int, int]]:
     """Return the sample spans between BAD annotations and boundaries."""
     if not (spans := good_spans(raw)):
-        raise ValueError(
+        raise NotApplicableError(
             "BAD annotations cover the whole recording; remove some, or leave this "
             "recording out."
         )

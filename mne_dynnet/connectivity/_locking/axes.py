@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._runtime.logging import warn
 from ..._utils.arguments import check_count, check_positive
+from ..._utils.errors import NotApplicableError
 from ...time_frequency._trials import Trials
 
 _FEWEST_DEFAULT_CYCLES = 3.0
@@ -36,13 +37,13 @@ def check_freqs_fit(freqs: np.ndarray, trials: Trials) -> None:
     """Refuse frequencies at which the trials have no phase."""
     duration = len(trials.times) / trials.sfreq
     if (lowest := freqs.min()) * duration < 1 - 1e-9:
-        raise ValueError(
+        raise NotApplicableError(
             f"{lowest:g} Hz is too low for {_plural(trials)} of {duration:.3g} s, "
             f"which hold less than one cycle; use longer {_plural(trials)} or freqs "
             f"from {1 / duration:.3g} Hz."
         )
     if 2 * freqs.max() == trials.sfreq:
-        raise ValueError(
+        raise NotApplicableError(
             f"{trials.sfreq / 2:g} Hz is the Nyquist frequency, which has no phase; "
             "keep freqs below it."
         )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._runtime.logging import warn
+from ..._utils.errors import NotApplicableError
 
 _SMALLEST_SAFE_SIGMA = 30.0
 _MOST_LISTED = 8
@@ -22,7 +23,7 @@ def report_flat_trials(
     shared = usable.T.astype(np.float32) @ usable.astype(np.float32)
     np.fill_diagonal(shared, np.inf)
     if not (shared[np.isfinite(shared)] >= n_needed).any():
-        raise ValueError(
+        raise NotApplicableError(
             "The data are flat, so no two channels have phases to compare; check the "
             "recording and picks."
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._runtime.logging import warn
 from ..._utils.arguments import check_positive
+from ..._utils.errors import NotApplicableError
 from ..._utils.spans import good_spans
 from ...limits import check_recording_size
 from ...sensors.picks import pick_sensors
@@ -30,7 +31,7 @@ def place_windows(
     sfreq = raw.info["sfreq"]
     width = round(check_positive("window", window) * sfreq)
     if width < 4 or check_positive("step", step) * sfreq < 1:
-        raise ValueError(
+        raise NotApplicableError(
             f"At {sfreq:g} Hz, use a window of at least {4 / sfreq:.3g} s and a step "
             f"of at least {1 / sfreq:.3g} s."
         )
@@ -41,7 +42,7 @@ def place_windows(
     span = spans[:, 0].searchsorted(starts, "right") - 1
     starts = starts[(span >= 0) & (starts + width <= spans[span, 1])]
     if not len(starts):
-        raise ValueError(
+        raise NotApplicableError(
             f"No window of {window:g} s fits between the cuts and BAD spans, which "
             f"leave {np.ptp(spans, axis=1).max() / sfreq:.3g} s at most; shorten the "
             "window or the step."
