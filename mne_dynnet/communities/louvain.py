@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -19,7 +19,7 @@ from ..graph.partitions import (
     modularity,
     renumber,
 )
-from ..stats.sequential import enough_hits, sequential_p
+from ..stats.permutation import enough_hits, sequential_p
 from ._louvain import louvain_labels
 from .adjacency import linked_nodes
 from .cohort import read_cohort
@@ -168,13 +168,13 @@ def _test(
 ) -> float:
     """Return the chance that Louvain finds as modular a partition in a null."""
     observed = modularity(weights, labels)
-    step = enough_hits(len(seeds)) * count_threads(n_jobs)
-    hits: list[bool] = []
-    while len(hits) < len(seeds) and sum(hits) < enough_hits(len(seeds)):
-        batch = seeds[len(hits) : len(hits) + step]
+
+    def find_hits(batch: Sequence[int], _undecided: np.ndarray) -> list[bool]:
         scores = map_threads(partial(_null_modularity, weights), batch, n_jobs)
-        hits += [score >= observed - 1e-9 for score in scores]
-    return float(sequential_p(np.array(hits), len(seeds)))
+        return [score >= observed - 1e-9 for score in scores]
+
+    round_size = enough_hits(len(seeds)) * count_threads(n_jobs)
+    return float(sequential_p(find_hits, seeds, round_size))
 
 
 def _null_modularity(weights: np.ndarray, seed: int) -> float:

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..stats.sign_flips import largest_z_p
+from ..stats.permutation import largest_z_p
 
 #: The number of surrogates after which a test may stop early.
 FIRST_LOOK = 19

@@ -1,12 +1,12 @@
 """Test cross-validated scores against those on shuffled labels."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from .._runtime.logging import progress
 from .._runtime.parallel import map_batches
-from ..stats.sequential import enough_hits, sequential_p
+from ..stats.permutation import sequential_p
 from ._experiment import TIE, Experiment
 
 _ROUND = 20
@@ -29,18 +29,14 @@ def permutation_test(
         return np.full(len(observed), np.nan), np.empty((len(observed), 0))
     run = partial(map_batches, n_jobs=n_jobs, holds_gil=experiment.is_plain)
     scores: list[np.ndarray] = []
-    hits: list[np.ndarray] = []
-    needed = np.full(len(observed), enough_hits(len(seeds)))
     n_scored = len(seeds) if n_scored is None else n_scored
-    for start in progress(range(0, len(seeds), _ROUND), f"Shuffles, {_ROUND} a round"):
-        batch, n_whole = seeds[start : start + _ROUND], max(n_scored - start, 0)
-        scores += run(experiment.score_shuffled, batch[:n_whole])
-        hits += [score >= observed - TIE for score in scores[start:]]
-        # Further hits do not change the p-value of a settled classifier.
-        targets = np.where(np.sum(hits, axis=0) < needed, observed, np.inf)
-        reaches = partial(experiment.shuffle_reaches, targets)
-        hits += run(reaches, batch[n_whole:])
-        if (np.sum(hits, axis=0) >= needed).all():
-            break
-    null = np.reshape(scores, (-1, len(observed))).T
-    return sequential_p(np.transpose(hits), len(seeds)), null
+
+    def find_hits(batch: Sequence[int], undecided: np.ndarray) -> list[np.ndarray]:
+        scored = run(experiment.score_shuffled, batch[: n_scored - len(scores)])
+        scores.extend(scored)
+        targets = np.where(undecided, observed, np.inf)
+        rest = run(partial(experiment.shuffle_reaches, targets), batch[len(scored) :])
+        return [*(score >= observed - TIE for score in scored), *rest]
+
+    p_values = sequential_p(find_hits, seeds, _ROUND, f"Shuffles, {_ROUND} a round")
+    return p_values, np.reshape(scores, (-1, len(observed))).T

@@ -19,7 +19,7 @@ from .._utils.arguments import (
     check_positive,
     make_rng,
 )
-from ..stats.p_values import p_from_hits
+from ..stats.permutation import p_from_hits
 from ._inputs import new_data, training_data
 from ._laplacian_kernels import count_hits, laplacian_scores
 from ._neighbors import class_graph, heat_kernel, link_neighbors

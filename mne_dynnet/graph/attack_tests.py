@@ -13,7 +13,8 @@ from .._runtime.logging import verbose
 from .._utils.arguments import RandomState, check_fraction, check_option, make_rng
 from .._utils.errors import NotApplicableError
 from ..io import Result
-from ..stats.sign_flips import count_at_least, draw_flips, fewest_replicates
+from ..stats.permutation import max_statistic_p
+from ..stats.sign_flips import draw_flips, fewest_replicates
 from ._reading import Sensors, read_stack
 from ._stack import Nodes, Stack
 from .attacks import attack
@@ -274,12 +275,11 @@ def _test(losses: pd.DataFrame, measure: str, flips: np.ndarray) -> pd.DataFrame
     # With the sum of squares fixed, t rises with this share, which stays finite.
     norms = np.sqrt(n_subjects * (differences**2).sum(axis=0))
     shares = flips @ differences / np.where(norms > 0, norms, np.inf)
-    hits = count_at_least(np.abs(shares).max(axis=1), np.abs(shares[0]))
     with np.errstate(divide="ignore"):
         t = shares[0] * np.sqrt((n_subjects - 1) / (1 - shares[0] ** 2).clip(0))
     first, second = values.mean(axis=0)
     table = losses[_CONDITION][: len(t)].assign(
-        first=first, second=second, t=t, p_corrected=hits / len(flips)
+        first=first, second=second, t=t, p_corrected=max_statistic_p(np.abs(shares))
     )
     table.insert(0, "measure", measure)
     return table

@@ -15,7 +15,7 @@ from .._utils.arguments import RandomState, check_count, check_fraction
 from ..io import Result
 from ..sensors import SensorLayout
 from ..stats.adjustment import adjust_p_values
-from ..stats.p_values import p_from_hits
+from ..stats.permutation import p_from_hits
 from ._draws import Repeat, analyze_each
 from ._edges import Edges
 from ._reading import Sensors, read_stack

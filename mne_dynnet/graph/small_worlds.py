@@ -15,7 +15,7 @@ from .._utils.arguments import RandomState, check_count, check_fraction
 from ..io import Result
 from ..sensors import SensorLayout
 from ..stats.adjustment import adjust_p_values
-from ..stats.sign_flips import permutation_p
+from ..stats.permutation import permutation_p
 from ._draws import Repeat, analyze_each
 from ._edges import Edges
 from ._reading import Sensors, read_stack

@@ -1,32 +1,25 @@
-"""Test many values at once, by the largest of each random flip of their signs."""
+"""A sign-flip permutation test of many means, corrected by the maximum statistic."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from ..stats.sign_flips import count_at_least
+from ..stats.permutation import max_statistic_p
 
 _CHUNK = 4096
 
 
 @dataclass(frozen=True)
 class Tested:
-    """The mean of some values, and how far chance takes it."""
+    """The means of some values, with their standard errors and p-values."""
 
     mean: np.ndarray
     #: What each mean is divided by, to be compared with the others.
     scale: np.ndarray
     #: The mean's standard error.
     error: np.ndarray
-    #: The largest score of each draw; the first is the data as observed.
-    maxima: np.ndarray
-
-    @cached_property
-    def p_values(self) -> np.ndarray:
-        """Corrected for all the values."""
-        hits = count_at_least(self.maxima, np.abs(self.mean) / self.scale)
-        return np.maximum(hits, 1) / len(self.maxima)
+    #: Corrected for all the values.
+    p_values: np.ndarray
 
 
 def mean_weights(n: int, first: np.ndarray | None) -> np.ndarray:
@@ -39,7 +32,7 @@ def mean_weights(n: int, first: np.ndarray | None) -> np.ndarray:
 def max_test(
     values: np.ndarray, flips: np.ndarray, first: np.ndarray | None = None
 ) -> Tested:
-    """Compare replicate × ... × item values with the largest of each flip.
+    """Test the mean of replicate × ... × item values against zero, by sign flips.
 
     The median size over the items is added to each one's own, which favours large
     effects over their faint but steady echoes. No flip changes these sizes.
@@ -53,15 +46,15 @@ def max_test(
     scale = sizes + np.median(sizes, axis=-1, keepdims=True)
     scale[scale == 0] = np.inf
     flat, divisors = values.reshape(len(values), -1), scale.ravel()
-    maxima, tested = np.zeros(len(draws)), np.flatnonzero(np.isfinite(divisors))
+    maxima, tested = [], np.flatnonzero(np.isfinite(divisors))
     for some in np.array_split(tested, len(tested) // _CHUNK + 1):
         scores = draws @ (flat[:, some] / divisors[some])
-        np.maximum(
-            maxima, np.abs(scores, out=scores).max(axis=1, initial=0), out=maxima
-        )
+        maxima.append(np.abs(scores, out=scores).max(axis=1, initial=0))
+    mean = np.tensordot(draws[0], values, 1)
+    p_values = max_statistic_p(np.column_stack(maxima), np.abs(mean) / scale)
     variances = np.maximum(sizes**2 - values.mean(axis=0) ** 2, 0)
     error = np.sqrt(variances * np.sum(draws[0] ** 2))
-    return Tested(np.tensordot(draws[0], values, 1), scale, error, maxima)
+    return Tested(mean, scale, error, p_values)
 
 
 def _between_groups(

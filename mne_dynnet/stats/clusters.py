@@ -6,7 +6,7 @@ import numpy as np
 
 from .._runtime.parallel import map_batches
 from ._cluster_mass import running_mass
-from .sign_flips import permutation_p
+from .permutation import max_statistic_p
 from .t_maps import TMaps
 
 _EDGES_PER_BATCH = 128
@@ -28,7 +28,7 @@ def time_cluster_p_values(
     batches = [values[..., start : start + _EDGES_PER_BATCH] for start in starts]
     scan = partial(_scan_times, draws, t_maps, threshold)
     masses, maxima = zip(*map_batches(scan, batches, n_jobs), strict=True)
-    return permutation_p(np.max(maxima, axis=0)[1:], np.hstack(masses))
+    return max_statistic_p(np.column_stack(maxima), np.hstack(masses))
 
 
 def _scan_times(

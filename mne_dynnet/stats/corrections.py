@@ -9,8 +9,7 @@ from scipy import stats
 
 from .._runtime.parallel import map_batches
 from ._components import component_sizes
-from .p_values import p_from_hits
-from .sign_flips import count_at_least, permutation_p
+from .permutation import count_at_least, max_statistic_p, p_from_hits
 
 CORRECTIONS = ("max_t", "fdr", "nbs")
 # Two-sided p at which an edge enters a component or a cluster.
@@ -50,7 +49,8 @@ class EdgeTest:
             threshold = entry_threshold(self.degrees_of_freedom, self.rank)
             score = partial(self._sizes, threshold)
         maxima = map_batches(partial(self._maxima, score), batches, n_jobs)
-        return permutation_p(np.concatenate(maxima), score(self.observed))
+        observed = score(self.observed)
+        return max_statistic_p(np.hstack([observed.max(), *maxima]), observed)
 
     def _maxima(
         self, score: Callable[[np.ndarray], np.ndarray], draws: np.ndarray

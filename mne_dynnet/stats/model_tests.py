@@ -12,8 +12,8 @@ from .covariates import Covariates, relation_to
 from .effect_map import EffectMap
 from .effects import Effect
 from .linear_model import LinearModel
-from .p_values import p_from_hits
-from .sign_flips import check_permutations, permutation_p, to_reach
+from .permutation import max_statistic_p, p_from_hits, to_reach
+from .sign_flips import check_permutations
 from .tables import match_sensors, value_table
 
 # A p-value with fewer hits than this is refined by further rounds of draws.
@@ -102,11 +102,11 @@ def estimate_effect(
     most = 0 if correction == "max_t" else _draws_needed(n_items, correction, alpha)
     for own, kept, items in _complete_cases(effect, values):
         prepared = own.model.prepare(own.outcomes(values[:, kept][..., items]))
-        p_values[items], by_largest = _permute(
+        p_values[items], p_max_t = _permute(
             own.model, prepared, n_permutations, most, rng
         )
         # Items of other subjects have other draws, so they share the level.
-        p_corrected[items] = np.minimum(by_largest * n_items / len(items), 1)
+        p_corrected[items] = np.minimum(p_max_t * n_items / len(items), 1)
     if correction != "max_t":
         p_corrected = adjust_p_values(p_values, correction)
     return map_effect(effect, values, names, p_values, p_corrected, correction, alpha)
@@ -174,7 +174,7 @@ def _permute(
     most: int,
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return each item's own p-value, and its p-value by the largest statistic."""
+    """Return each item's own p-value, and its p-value by the maximum statistic."""
 
     def draw(n_draws: int, items: np.ndarray | slice) -> np.ndarray:
         draws, own = model.draw(n_draws, rng), np.ascontiguousarray(prepared[:, items])
@@ -186,7 +186,7 @@ def _permute(
         return (drawn[1:] >= to_reach(drawn[0])).sum(axis=0)
 
     drawn = draw(n_permutations, slice(None))
-    by_largest = permutation_p(drawn[1:].max(axis=1), drawn[0])
+    p_max_t = max_statistic_p(drawn)
     hits, totals = count(drawn), np.full(drawn.shape[1], len(drawn) - 1)
     exhausted = len(drawn) <= n_permutations
     while not exhausted and totals.max() < most and hits.min() < _ENOUGH_HITS:
@@ -196,4 +196,4 @@ def _permute(
             hits[racing] = totals[racing] = 0
         hits[racing] += count(drawn)
         totals[racing] += len(drawn) - 1
-    return p_from_hits(hits, totals), by_largest
+    return p_from_hits(hits, totals), p_max_t

@@ -6,10 +6,6 @@ from math import ceil, comb, log2
 import numpy as np
 
 from .._utils.arguments import check_count, check_fraction
-from .p_values import p_from_hits
-
-# Draws that equal the observed value but for rounding must count as hits.
-_TIE = 1e-5
 
 
 def fewest_replicates(alpha: float) -> int:
@@ -48,29 +44,3 @@ def draw_memberships(
     members = np.tile(subjects < n_first, (n_permutations + 1, 1))
     members[1:] = rng.permuted(members[1:], axis=1)
     return members.astype(np.float32)
-
-
-def count_at_least(null: np.ndarray, observed: np.ndarray | float) -> np.ndarray:
-    """Count the null values that reach each observed one."""
-    return null.size - np.searchsorted(np.sort(null, axis=None), to_reach(observed))
-
-
-def to_reach(observed: np.ndarray | float) -> np.ndarray:
-    """Return the least null value that counts as a hit."""
-    return observed - _TIE * np.abs(observed)
-
-
-def permutation_p(null: np.ndarray, observed: np.ndarray | float) -> np.ndarray:
-    """Return each observed value's p; ``null`` excludes the observed draw."""
-    return p_from_hits(count_at_least(null, observed), null.size)
-
-
-def largest_z_p(statistics: np.ndarray) -> float:
-    """Rank the first row of draw × statistic by whichever stands out most.
-
-    Every row is treated alike, so the test is exact.
-    """
-    spread = statistics.std(axis=0)
-    spread = np.where(spread == 0, np.inf, spread)
-    scores = ((statistics - statistics.mean(axis=0)) / spread).max(axis=1)
-    return float(permutation_p(scores[1:], scores[0]))

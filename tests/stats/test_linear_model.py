@@ -7,7 +7,7 @@ import mne_dynnet as dn
 from mne_dynnet.stats import compare_groups, correlate
 from mne_dynnet.stats.effects import Effect
 from mne_dynnet.stats.model_tests import estimate_effect
-from mne_dynnet.stats.p_values import p_from_hits
+from mne_dynnet.stats.permutation import p_from_hits
 from mne_dynnet.stats.sign_flips import draw_flips
 
 N = 36

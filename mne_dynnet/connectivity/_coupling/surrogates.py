@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._runtime.parallel import map_batches
 from ..._utils.arguments import make_rng
-from ...stats.p_values import p_from_hits
+from ...stats.permutation import p_from_hits
 from .matrices import couple
 from .settings import Settings
 

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...stats.sign_flips import permutation_p
+from ...stats.permutation import permutation_p
 from .windows import Windows
 
 # In window lengths. Neighbours are left out, since a steady rhythm links them too.

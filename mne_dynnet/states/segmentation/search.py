@@ -9,7 +9,8 @@ import numpy as np
 from ..._runtime.logging import warn
 from ...limits import check_result_size
 from ...networks import Networks
-from ...stats.sign_flips import draw_flips, permutation_p
+from ...stats.permutation import permutation_p
+from ...stats.sign_flips import draw_flips
 from ..ends import cancel_end_bias
 from ..series import ROUNDING, centre, group_mean
 from ._partition import best_partitions

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...stats.sign_flips import draw_flips, permutation_p
+from ...stats.permutation import max_statistic_p
+from ...stats.sign_flips import draw_flips
 from ..ends import KEPT_BESIDE_BOWL, bowl_shape, end_shapes, without
 from ..series import bin_limits
 from .search import SHARE_PER_STATE, Search
@@ -118,7 +119,7 @@ class _Steps:
         scores = np.einsum("pdr,dr->pd", self._flips @ scan.products, self._flips)
         scores /= np.where(spreads > 0, spreads, 1)[:, None]
         # The place was fitted, so each flip may choose its best.
-        p_value = permutation_p(scores[:, 1:].max(axis=0), scores[0, 0])
+        p_value = max_statistic_p(scores.T)[0]
         return bool(p_value <= search.alpha)
 
     def _outlasts_bowl(self, cut: int, cuts: list[int]) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._runtime.parallel import map_batches
 from ..._utils.arguments import spawn_seeds
-from ...stats.sign_flips import permutation_p
+from ...stats.permutation import permutation_p
 
 _PUBLISHED_SHUFFLES = 2000
 # Shuffled edges are exchangeable, so every edge of a surrogate is a draw for all.

@@ -12,7 +12,7 @@ from ...._runtime.parallel import map_batches, thread_pools
 from ...._utils.arguments import spawn_seeds
 from ....graph.partitions import renumber
 from ....limits import check_result_size
-from ....stats.sign_flips import permutation_p
+from ....stats.permutation import max_statistic_p
 from ...runs import merge_short_runs
 from ...series import centre
 from ..search import MAX_STATES, Search, Segmentation
@@ -82,8 +82,7 @@ def _count_states(
     )
     scatter = np.array([_log_scatter(scores, most, seeds[0]), *null])
     gaps = scatter.mean(axis=0) - scatter
-    largest = (gaps / (gaps.std(axis=0) + 1e-12)).max(axis=1)
-    p_value = float(permutation_p(largest[1:], largest[0]))
+    p_value = float(max_statistic_p(gaps / (gaps.std(axis=0) + 1e-12)).min())
     if p_value > search.alpha:
         return 1, p_value
     # The fewest states whose gap is within the surrogates' scatter of the best.
