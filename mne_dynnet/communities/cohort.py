@@ -15,7 +15,7 @@ from .signals import read_signals
 
 
 @dataclass(frozen=True, eq=False)
-class Cohort:
+class SubjectGraphs:
     """Subjects' networks and signals, with their nodes in a standard order.
 
     ``order`` lists the caller's nodes in that order. ``names`` and ``layout`` keep the
@@ -36,7 +36,7 @@ def read_cohort(
     signals: Any = None,
     tmin: float | None = None,
     tmax: float | None = None,
-) -> Cohort:
+) -> SubjectGraphs:
     """Average each subject's network over frequencies and a window of time."""
     networks = list(networks) if isinstance(networks, Iterator) else networks
     whole = tmin is None and tmax is None
@@ -53,7 +53,7 @@ def make_cohort(
     matrices: Sequence[np.ndarray],
     signals: list[np.ndarray] | None,
     labels: list[str],
-) -> Cohort:
+) -> SubjectGraphs:
     """Check matrices over the nodes of ``stack``, and their signals."""
     weights = np.array(list(map(checked_adjacency, matrices, labels)))
     order = standard_order(weights.mean(axis=0), np.array(stack.names))
@@ -62,7 +62,7 @@ def make_cohort(
             _check_signals_differ(rows[linked_nodes(matrix)], label)
         signals = [rows[order] for rows in signals]
     weights = weights[:, order[:, None], order]
-    return Cohort(
+    return SubjectGraphs(
         weights, signals, labels, order, stack.names, stack.layout, stack.measure
     )
 

@@ -9,7 +9,7 @@ import pandas as pd
 from .._utils.arguments import check_count
 from ..graph.partitions import mean_variation, modularity
 from .adjacency import check_enough_nodes, linked_nodes
-from .cohort import Cohort
+from .cohort import SubjectGraphs
 
 Counts: TypeAlias = int | Sequence[int] | Literal["auto"]
 
@@ -29,7 +29,7 @@ def read_counts(n_communities: Counts) -> list[int] | None:
     return sorted({check_count("n_communities", value, 2) for value in values})
 
 
-def candidate_counts(counts: list[int] | None, cohort: Cohort) -> list[int]:
+def candidate_counts(counts: list[int] | None, cohort: SubjectGraphs) -> list[int]:
     """Return the numbers to try, which every subject's network can hold."""
     if counts is None:
         n_nodes = min(len(linked_nodes(weights)) for weights in cohort.weights)

@@ -15,7 +15,7 @@ from .._runtime.logging import verbose, warn
 from .._runtime.parallel import map_batches
 from .._utils.arguments import RandomState, spawn_seeds
 from .adjacency import linked_nodes
-from .cohort import Cohort, read_cohort
+from .cohort import SubjectGraphs, read_cohort
 from .consensus import merge_partitions
 from .counts import Counts, best_count, candidate_counts, read_counts, score_counts
 from .grafica import ALPHAS, GraFiCA, Grid, check_settings, fit_counts
@@ -105,7 +105,7 @@ def check_community_options(*, n_communities: Counts = "auto", **settings: Any) 
 
 
 def cluster_cohort(
-    cohort: Cohort,
+    cohort: SubjectGraphs,
     counts: list[int] | None,
     settings: GraFiCA,
     seed: int,
@@ -154,7 +154,7 @@ def _cluster_subject(
     ]
 
 
-def _warn_of_components(cohort: Cohort, count: int) -> None:
+def _warn_of_components(cohort: SubjectGraphs, count: int) -> None:
     for weights, label in zip(cohort.weights, cohort.labels, strict=True):
         nodes = linked_nodes(weights)
         n_parts = connected_components(weights[np.ix_(nodes, nodes)] > 0)[0]

@@ -11,7 +11,7 @@ import pandas as pd
 from ..graph.partitions import UNASSIGNED, membership, modularity, renumber, together
 from ..io import Result
 from ..sensors import SensorLayout
-from .cohort import Cohort
+from .cohort import SubjectGraphs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -228,7 +228,7 @@ class Communities(Result):
 
 
 def make_communities(
-    cohort: Cohort,
+    cohort: SubjectGraphs,
     method: str,
     labels: np.ndarray,
     subject_labels: np.ndarray,

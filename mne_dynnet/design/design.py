@@ -15,7 +15,7 @@ from ..stats import EffectMap, GroupComparison
 from ..stats.effects import Effect
 from ..stats.group_tests import compare_sides
 from ..stats.model_tests import estimate_effect
-from .effects import Plan, plan_effects
+from .effects import PlannedEffects, plan_effects
 from .variables import Value
 
 #: The name of the one group of a study that has none.
@@ -204,7 +204,7 @@ class Design:
         return results
 
     @cached_property
-    def _plan(self) -> Plan:
+    def _plan(self) -> PlannedEffects:
         return plan_effects(self)
 
     def _memberships(self) -> list[tuple[str, str]]:

@@ -22,7 +22,7 @@ _MOST_SESSIONS = 6
 
 
 @dataclass
-class Plan:
+class PlannedEffects:
     """Effects by name, those that were asked for, and what the user should know."""
 
     effects: dict[str, Effect] = field(default_factory=dict)
@@ -48,10 +48,10 @@ class _Question(NamedTuple):
     n_in_family: int = 1
 
 
-def plan_effects(design: Design) -> Plan:
+def plan_effects(design: Design) -> PlannedEffects:
     """Return every effect of the design, each in the subjects who have its values."""
     covariates = encode(pd.DataFrame(design.covariates))
-    plan = Plan(notes=list(_note_variables(design)))
+    plan = PlannedEffects(notes=list(_note_variables(design)))
     for question in _questions(design, plan.notes):
         effect = _complete(_effect(design, question, covariates))
         try:

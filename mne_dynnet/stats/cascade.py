@@ -3,22 +3,22 @@
 import numpy as np
 from scipy import special, stats
 
-from .rank_tests import Outcome, rank_test
+from .rank_tests import TwoSampleTest, rank_test
 
 _PRETEST_LEVEL = 0.05
 _MIN_NORMALITY_SAMPLE = 5
 
 
-def cascade_test(first: np.ndarray, second: np.ndarray, paired: bool) -> Outcome:
+def cascade_test(first: np.ndarray, second: np.ndarray, paired: bool) -> TwoSampleTest:
     """Run a t-test if the samples look normal, else the rank test."""
     samples = [first - second] if paired else [first, second]
     if not all(looks_normal(sample) for sample in samples):
         return rank_test(first, second, paired)
     if paired:
-        return Outcome("paired_t", *stats.ttest_rel(first, second))
+        return TwoSampleTest("paired_t", *stats.ttest_rel(first, second))
     pooled = _variances_look_equal(first, second)
     result = stats.ttest_ind(first, second, equal_var=pooled)
-    return Outcome("pooled_t" if pooled else "welch_t", *result)
+    return TwoSampleTest("pooled_t" if pooled else "welch_t", *result)
 
 
 def looks_normal(sample: np.ndarray) -> bool:

@@ -15,7 +15,7 @@ from .covariates import Covariates, two_sides
 from .effects import Effect
 from .group_comparison import GroupComparison
 from .model_tests import estimate_effect, map_effect
-from .rank_tests import Outcome, rank_biserial, rank_test
+from .rank_tests import TwoSampleTest, rank_biserial, rank_test
 from .tables import match_sensors, value_table
 
 TESTS = {"rank": rank_test, "cascade": cascade_test}
@@ -171,7 +171,7 @@ def _test_sensor(
     if paired:
         in_first = in_second = in_first & in_second
     first, second = first[in_first], second[in_second]
-    outcome, effect = Outcome("none", np.nan, np.nan), np.nan
+    outcome, effect = TwoSampleTest("none", np.nan, np.nan), np.nan
     if min(first.size, second.size) >= 2:
         outcome = outcome._replace(test="linear_model")
         if test is not None:

@@ -9,7 +9,7 @@ from scipy import stats
 _MAX_EXACT_PAIRS = 50
 
 
-class Outcome(NamedTuple):
+class TwoSampleTest(NamedTuple):
     """The name, statistic and p-value of the test of one sensor."""
 
     test: str
@@ -17,13 +17,13 @@ class Outcome(NamedTuple):
     p_value: float
 
 
-def rank_test(first: np.ndarray, second: np.ndarray, paired: bool) -> Outcome:
+def rank_test(first: np.ndarray, second: np.ndarray, paired: bool) -> TwoSampleTest:
     """Run Wilcoxon's signed-rank test on pairs, else Mann–Whitney's U test."""
     if paired:
         return _signed_rank(first - second)
     if np.ptp(np.concatenate([first, second])) == 0:
-        return Outcome("mann_whitney", first.size * second.size / 2, 1.0)
-    return Outcome("mann_whitney", *stats.mannwhitneyu(first, second))
+        return TwoSampleTest("mann_whitney", first.size * second.size / 2, 1.0)
+    return TwoSampleTest("mann_whitney", *stats.mannwhitneyu(first, second))
 
 
 def rank_biserial(first: np.ndarray, second: np.ndarray, paired: bool) -> float:
@@ -39,15 +39,15 @@ def _signed_ranks(differences: np.ndarray) -> np.ndarray:
     return np.sign(differences) * stats.rankdata(np.abs(differences))
 
 
-def _signed_rank(differences: np.ndarray) -> Outcome:
+def _signed_rank(differences: np.ndarray) -> TwoSampleTest:
     signed = _signed_ranks(differences)
     if signed.size > _MAX_EXACT_PAIRS:
-        return Outcome("wilcoxon", *stats.wilcoxon(signed, method="approx"))
+        return TwoSampleTest("wilcoxon", *stats.wilcoxon(signed, method="approx"))
     # With ties SciPy enumerates every sign pattern, which takes seconds per sensor.
     smaller_sum = min(signed[signed > 0].sum(), abs(signed[signed < 0].sum()))
     half_ranks = tuple(sorted(round(2 * abs(rank)) for rank in signed))
     tail = _rank_sum_distribution(half_ranks)[round(2 * smaller_sum)]
-    return Outcome("wilcoxon", smaller_sum, min(1.0, 2 * tail))
+    return TwoSampleTest("wilcoxon", smaller_sum, min(1.0, 2 * tail))
 
 
 @lru_cache(maxsize=64)

@@ -29,7 +29,7 @@ _SEGMENTS_AROUND_NOISE = 5
 _GAIN_WORTH_A_WARNING = 2.0
 
 
-class Evidence(NamedTuple):
+class ChangeTest(NamedTuple):
     """The test for any change."""
 
     changed: bool
@@ -99,12 +99,12 @@ class Search:
         return gains[0], cuts[0]
 
     @cached_property
-    def evidence(self) -> Evidence:
+    def evidence(self) -> ChangeTest:
         """Whether the networks change at all."""
         tested = min(_TESTED_SEGMENTS, self.max_states) - 1
         if np.ptp(self.series, axis=0).max() <= ROUNDING * np.abs(self.series).max():
             untested = self.replicates is None
-            return Evidence(False, None if untested else 1.0, np.zeros((1, 1)))
+            return ChangeTest(False, None if untested else 1.0, np.zeros((1, 1)))
         if self.replicates is None:
             gains, cuts = self.fits
             count = min(_SEGMENTS_AROUND_NOISE, self.max_states)
@@ -113,7 +113,7 @@ class Search:
                 self.gram, limits, self.max_states, self.min_samples, self.rng
             )
             p_value = permutation_p(null[:, tested], gains[tested])
-            return Evidence(bool(p_value <= max(self.alpha, 0.005)), None, null)
+            return ChangeTest(bool(p_value <= max(self.alpha, 0.005)), None, null)
         flips = draw_flips(len(self.replicates.matrices), self.n_permutations, self.rng)
         mixing = cancel_end_bias(self.networks, bowl=self.strict)
         gains = fit_flipped(
@@ -127,7 +127,7 @@ class Search:
         p_value = permutation_p(gains[1:, tested], gains[0, tested])
         if mixing is not None and p_value > self.alpha:
             self._warn_of_hidden_change(tested, gains[:, tested].max())
-        return Evidence(bool(p_value <= self.alpha), float(p_value), gains[1:])
+        return ChangeTest(bool(p_value <= self.alpha), float(p_value), gains[1:])
 
     def _warn_of_hidden_change(self, tested: int, null_gain: float) -> None:
         if self.fits[0][tested] > _GAIN_WORTH_A_WARNING * null_gain:
