@@ -6,14 +6,13 @@ this module loads MNE and Matplotlib.
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from matplotlib import axes, colors
 from mne import BaseEpochs, Info
 from mne.channels import DigMontage
 from mne.io import BaseRaw
-from mne_connectivity.base import BaseConnectivity
 from numpy.typing import ArrayLike, NDArray
 
 FilePath: TypeAlias = str | PathLike[str]
@@ -23,7 +22,9 @@ Picks: TypeAlias = (
 )
 
 Signals: TypeAlias = BaseRaw | BaseEpochs
-Network: TypeAlias = BaseConnectivity | ArrayLike
+# mne-connectivity is untyped, and only networks.containers may import its classes.
+_Container: TypeAlias = Any
+Network: TypeAlias = _Container | ArrayLike
 Networks: TypeAlias = Network | Sequence[Network]
 
 

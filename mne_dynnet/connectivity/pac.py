@@ -24,9 +24,8 @@ from .bands import (
 )
 
 if TYPE_CHECKING:
-    from mne_connectivity import SpectroTemporalConnectivity
-
     from .._utils.types import Picks, Signals, Verbose
+    from ..networks.containers import Container
 
 NamedPairs = Mapping[str, tuple[BandLike, BandLike]] | Sequence[str] | None
 
@@ -48,7 +47,7 @@ def pac_connectivity(
     picks: Picks = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
-) -> SpectroTemporalConnectivity:
+) -> Container:
     """Couple each channel's slow phase to each channel's fast amplitude.
 
     Parameters
@@ -148,7 +147,7 @@ def pac_networks(
     picks: Picks = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
-) -> dict[str, SpectroTemporalConnectivity]:
+) -> dict[str, Container]:
     """Compute the coupling networks of several band pairs, filtering each band once.
 
     Parameters
@@ -280,7 +279,7 @@ def _compute(
     picks: Picks,
     n_jobs: int | None,
     durations: dict[Band, float] | None = None,
-) -> list[SpectroTemporalConnectivity]:
+) -> list[Container]:
     """Return one container for each phase band and its amplitude bands."""
     check_instance(inst)
     pairs: list[Pair] = [(slow, fast) for slow, fasts in requests for fast in fasts]

@@ -16,7 +16,7 @@ from .._runtime.parallel import count_threads
 from .._utils.arguments import check_option
 from .._utils.errors import NotApplicableError
 from ..limits import check_result_size
-from ..networks.containers import make_container
+from ..networks.containers import Container, make_container
 from ..sensors import SensorLayout, sensor_layout
 from ..time_frequency._transform import claim_pages
 from ..time_frequency._trials import Trials
@@ -29,8 +29,6 @@ from ._locking.phases import Phases, given_phases, transform_phases
 from ._locking.windows import stretch_onsets
 
 if TYPE_CHECKING:
-    from mne_connectivity import SpectroTemporalConnectivity
-
     from .._utils.types import Picks, Signals, Verbose
 
 
@@ -61,7 +59,7 @@ def phase_connectivity(
     names: Sequence[str] | None = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
-) -> SpectroTemporalConnectivity | list[SpectroTemporalConnectivity]:
+) -> Container | list[Container]:
     """Compute the phase locking of all pairs of channels over time and frequency.
 
     Parameters

@@ -17,9 +17,8 @@ from ._coupling.settings import Settings
 from .bands import BandLike, read_band
 
 if TYPE_CHECKING:
-    from mne_connectivity import SpectroTemporalConnectivity
-
     from .._utils.types import Picks, Signals
+    from ..networks.containers import Container
 
 
 @verbose
@@ -37,7 +36,7 @@ def phase_mi_connectivity(
     picks: Picks = None,
     n_jobs: int | None = None,
     verbose: bool | str | int | None = None,
-) -> SpectroTemporalConnectivity:
+) -> Container:
     """Compute the mutual information between channels' phases within one band.
 
     Parameters

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 def holds_networks(X: Any) -> bool:
     """Tell whether X is a list of connectivity containers."""
-    return isinstance(X, list | tuple) and len(X) > 0 and hasattr(X[0], "n_nodes")
+    return isinstance(X, list | tuple) and len(X) > 0 and is_container(X[0])
 
 
 def stack_networks(
@@ -86,7 +86,7 @@ def _are_indices(y: Any, size: int) -> bool:
 
 
 def _flatten(X: Any) -> tuple[Any, tuple[int, ...] | None]:
-    if hasattr(X, "n_nodes"):
+    if is_container(X):
         raise TypeError("X is one container; pass a list with one for each recording.")
     if isinstance(X, list | tuple):
         X = np.asarray(X)

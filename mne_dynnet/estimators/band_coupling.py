@@ -10,9 +10,8 @@ from .base import ConnectivityEstimator
 from .capabilities.band_coupling import BandCouplingCapabilities
 
 if TYPE_CHECKING:
-    from mne_connectivity import SpectroTemporalConnectivity
-
     from .._utils.types import Picks, Signals
+    from ..networks.containers import Container
 
 
 class BandCoupling(ConnectivityEstimator):
@@ -69,7 +68,7 @@ class BandCoupling(ConnectivityEstimator):
         self.picks = picks
         self.n_jobs = n_jobs
 
-    def estimate(self, inst: Signals) -> SpectroTemporalConnectivity:
+    def estimate(self, inst: Signals) -> Container:
         """Compute the coupling of one recording.
 
         Parameters

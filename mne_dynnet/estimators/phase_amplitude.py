@@ -11,10 +11,9 @@ from .base import ConnectivityEstimator
 from .capabilities.phase_amplitude import PhaseAmplitudeCapabilities
 
 if TYPE_CHECKING:
-    from mne_connectivity import SpectroTemporalConnectivity
-
     from .._utils.types import Picks, Signals
     from ..connectivity.bands import BandLike
+    from ..networks.containers import Container
 
 
 class PhaseAmplitudeCoupling(ConnectivityEstimator):
@@ -73,7 +72,7 @@ class PhaseAmplitudeCoupling(ConnectivityEstimator):
         self.picks = picks
         self.n_jobs = n_jobs
 
-    def estimate(self, inst: Signals) -> SpectroTemporalConnectivity:
+    def estimate(self, inst: Signals) -> Container:
         """Compute the coupling of one recording.
 
         Parameters

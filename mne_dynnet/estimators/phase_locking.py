@@ -12,9 +12,8 @@ from .base import ConnectivityEstimator
 from .capabilities.phase_locking import PhaseLockingCapabilities
 
 if TYPE_CHECKING:
-    from mne_connectivity import SpectroTemporalConnectivity
-
     from .._utils.types import Picks, Signals
+    from ..networks.containers import Container
 
 
 class PhaseLocking(ConnectivityEstimator):
@@ -92,9 +91,7 @@ class PhaseLocking(ConnectivityEstimator):
         self.tstart = tstart
         self.n_jobs = n_jobs
 
-    def estimate(
-        self, inst: Signals | ArrayLike
-    ) -> SpectroTemporalConnectivity | list[SpectroTemporalConnectivity]:
+    def estimate(self, inst: Signals | ArrayLike) -> Container | list[Container]:
         """Compute the phase locking of one recording.
 
         Parameters

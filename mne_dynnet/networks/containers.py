@@ -1,13 +1,21 @@
-"""mne-connectivity containers that carry their settings and sensor positions."""
+"""Build and read the containers of mne-connectivity.
+
+Their constructors and indexing will change in its next major release, so no other
+module imports these classes or uses their attributes.
+"""
 
 import json
 from collections.abc import Sequence
 from copy import deepcopy
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from ..sensors import SensorLayout
+from .stack import Networks
+from .symmetry import is_half_matrix, linked_pairs, mirror, triangle_is_used
+from .values import real_array
 
 if TYPE_CHECKING:
     from mne_connectivity.base import BaseConnectivity
@@ -16,6 +24,9 @@ if TYPE_CHECKING:
 else:  # Importing mne-connectivity is slow, so it waits until a container is built.
     Container = Any
 
+# mne-connectivity stores one direction of these; the other is offset - value.
+_ANTISYMMETRIC_OFFSETS = {"imcoh": 0.0, "phase-slope-index": 0.0, "dpli": 1.0}
+_DIRECTED_METHODS = ("gc", "gc_tr")
 #: The names of the classes that result files can hold.
 CONTAINER_KINDS = tuple(
     f"{epoch}{axes}Connectivity"
@@ -66,6 +77,80 @@ def make_container(
     )
 
 
+def make_temporal_container(
+    matrices: np.ndarray, *, names: Sequence[str], times: np.ndarray
+) -> Container:
+    """Wrap node × node × time data that have no frequency."""
+    from mne_connectivity import TemporalConnectivity
+
+    return TemporalConnectivity(
+        matrices.reshape(-1, len(times)), times=times, n_nodes=len(names), names=names
+    )
+
+
+def load_container(path: Path) -> Container:
+    """Read a file that a container's ``save`` wrote."""
+    from mne_connectivity import read_connectivity
+
+    return read_connectivity(path)
+
+
+def read_container(container: Container, label: str) -> Networks:
+    """Return full matrices, whichever pairs or triangle the container stores."""
+    matrices, measured = _dense_matrices(container, label)
+    method, dims = container.method, container.dims
+    unfilled = _ANTISYMMETRIC_OFFSETS.get(str(method))
+    live = np.ones(len(matrices), dtype=bool)
+    if isinstance(container.indices, tuple):
+        if method not in _DIRECTED_METHODS:
+            matrices = mirror(matrices, measured, unfilled)
+            measured = measured | measured.T
+    elif container.indices != "symmetric" and not triangle_is_used(matrices, "upper"):
+        linked = linked_pairs(matrices)
+        if container.indices is None or is_half_matrix(matrices):
+            matrices = mirror(matrices, np.tri(len(matrices), dtype=bool), unfilled)
+            # mne-connectivity leaves zeros for the channels that were marked bad.
+            live = (linked | linked.T).any(axis=1) | ~linked.any()
+    times = container_times(container) if "times" in dims else None
+    network = Networks(
+        matrices=[matrices],
+        names=container_names(container),
+        subject_times=None if times is None else [times],
+        freqs=np.array(container.freqs, dtype=float) if "freqs" in dims else None,
+        directed=False,
+        measured=measured,
+        layout=container_layout(container),
+        axes=tuple(axis for axis in ("freq", "time") if f"{axis}s" in dims),
+        measure=None if method is None else str(method),
+        n_epochs=(container.attrs.get("n_epochs_used"),),
+        end_zones=_end_zones(container),
+        circular=container.attrs.get("spec_method") == "rid_rihaczek",
+    )
+    return network.select_nodes(np.flatnonzero(live))
+
+
+def _dense_matrices(container: Container, label: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return node × node × frequency × time values and the pairs that are given."""
+    n_nodes, indices = int(container.n_nodes), container.indices
+    listed = isinstance(indices, tuple)
+    if listed and any(np.ndim(node) for node in indices[0]):
+        raise ValueError(
+            f"{label} is multivariate connectivity, which has no single edges; use a "
+            "bivariate method."
+        )
+    data = real_array(container.get_data("raveled" if listed else "dense"), label)
+    if container.is_epoched:
+        data = data.mean(axis=0)
+    sizes = dict(zip(container.dims, container.shape, strict=True))
+    shape = (n_nodes, n_nodes, sizes.get("freqs", 1), sizes.get("times", 1))
+    if not listed:
+        return data.reshape(shape), np.ones(shape[:2], dtype=bool)
+    pairs = tuple(np.asarray(side, dtype=int) for side in indices)
+    matrices, measured = np.zeros(shape, data.dtype), np.zeros(shape[:2], dtype=bool)
+    matrices[pairs], measured[pairs] = data.reshape(-1, *shape[2:]), True
+    return matrices, measured
+
+
 def container_parts(container: Container) -> dict[str, Any]:
     """Return the ``kind``, ``data`` and ``attrs`` that define a container."""
     attrs = dict(container.attrs)
@@ -101,6 +186,11 @@ def container_names(container: Container) -> list[str]:
 def container_times(container: Container) -> np.ndarray:
     """Return the times in seconds."""
     return np.array(container.times, dtype=float)
+
+
+def get_attributes(network: object) -> dict[str, Any]:
+    """Return the attributes of a container or labelled array; others have none."""
+    return dict(getattr(network, "attrs", {}))
 
 
 def set_attributes(container: Container, **attributes: Any) -> None:
@@ -141,7 +231,7 @@ def container_layout(container: Container) -> SensorLayout | None:
     )
 
 
-def container_end_zones(container: Container) -> tuple[float, ...] | None:
+def _end_zones(container: Container) -> tuple[float, ...] | None:
     """Return the epoch's limits and the reach of their bias, if they were stored."""
     stored = container.attrs.get("end_zones")
     return tuple(json.loads(stored)) if isinstance(stored, str) else None

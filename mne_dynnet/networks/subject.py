@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..sensors import SensorLayout
-from .containers import container_end_zones, container_layout, is_container
+from .containers import is_container, read_container
 from .labelled import (
     NODE_AXES,
     coordinate,
@@ -22,19 +22,15 @@ from .symmetry import (
     is_half_matrix,
     linked_pairs,
     mirror,
-    triangle_is_used,
 )
-
-# mne-connectivity stores one direction of these; the other is offset - value.
-_ANTISYMMETRIC_OFFSETS = {"imcoh": 0.0, "phase-slope-index": 0.0, "dpli": 1.0}
-_DIRECTED_METHODS = ("gc", "gc_tr")
+from .values import real_array
 
 
 def read_subject(value: Any, label: str) -> Networks:
     """Read a container, a plain or labelled array, or a result with ``weights``."""
     value = unwrap_threshold(value)
     if is_container(value):
-        network = _from_container(value, label)
+        network = read_container(value, label)
     elif is_labelled(value):
         network = _from_labelled(value, label)
     elif hasattr(value, "weights") and hasattr(value, "names"):
@@ -55,7 +51,7 @@ def _from_array(value: Any, label: str, *, complete: bool = True) -> Networks:
     labels = getattr(value, "columns", None)  # a DataFrame names its nodes
     if labels is not None and labels.is_unique and set(value.index) == set(labels):
         value = value.loc[labels]
-    array = _real_array(value, label)
+    array = real_array(value, label)
     if array.ndim not in (2, 3) or array.shape[0] != array.shape[1]:
         raise ValueError(
             f"{label} must be square, node × node or node × node × time; got shape "
@@ -98,86 +94,6 @@ def _from_labelled(array: Any, label: str) -> Networks:
         axes=axes,
         measure=array.attrs.get("measure"),
     )
-
-
-def _from_container(container: Any, label: str) -> Networks:
-    matrices, measured = _dense_matrices(container, label)
-    method, dims = container.method, container.dims
-    unfilled = _ANTISYMMETRIC_OFFSETS.get(str(method))
-    live = np.ones(len(matrices), dtype=bool)
-    if isinstance(container.indices, tuple):
-        if method not in _DIRECTED_METHODS:
-            matrices = mirror(matrices, measured, unfilled)
-            measured = measured | measured.T
-    elif container.indices != "symmetric" and not triangle_is_used(matrices, "upper"):
-        linked = linked_pairs(matrices)
-        if container.indices is None or is_half_matrix(matrices):
-            matrices = mirror(matrices, np.tri(len(matrices), dtype=bool), unfilled)
-            # mne-connectivity leaves zeros for the channels that were marked bad.
-            live = (linked | linked.T).any(axis=1) | ~linked.any()
-    times = np.array(container.times, dtype=float) if "times" in dims else None
-    network = Networks(
-        matrices=[matrices],
-        names=[str(name) for name in container.names],
-        subject_times=None if times is None else [times],
-        freqs=np.array(container.freqs, dtype=float) if "freqs" in dims else None,
-        directed=False,
-        measured=measured,
-        layout=container_layout(container),
-        axes=tuple(axis for axis in ("freq", "time") if f"{axis}s" in dims),
-        measure=None if method is None else str(method),
-        n_epochs=(container.attrs.get("n_epochs_used"),),
-        end_zones=container_end_zones(container),
-        circular=container.attrs.get("spec_method") == "rid_rihaczek",
-    )
-    return network.select_nodes(np.flatnonzero(live))
-
-
-def _dense_matrices(container: Any, label: str) -> tuple[np.ndarray, np.ndarray]:
-    """Return node × node × frequency × time values and the pairs that are given."""
-    n_nodes, indices = int(container.n_nodes), container.indices
-    listed = isinstance(indices, tuple)
-    if listed and any(np.ndim(node) for node in indices[0]):
-        raise ValueError(
-            f"{label} is multivariate connectivity, which has no single edges; use a "
-            "bivariate method."
-        )
-    data = _real_array(container.get_data("raveled" if listed else "dense"), label)
-    if container.is_epoched:
-        data = data.mean(axis=0)
-    sizes = dict(zip(container.dims, container.shape, strict=True))
-    shape = (n_nodes, n_nodes, sizes.get("freqs", 1), sizes.get("times", 1))
-    if not listed:
-        return data.reshape(shape), np.ones(shape[:2], dtype=bool)
-    pairs = tuple(np.asarray(side, dtype=int) for side in indices)
-    matrices, measured = np.zeros(shape, data.dtype), np.zeros(shape[:2], dtype=bool)
-    matrices[pairs], measured[pairs] = data.reshape(-1, *shape[2:]), True
-    return matrices, measured
-
-
-def _real_array(value: Any, label: str) -> np.ndarray:
-    if hasattr(value, "info"):
-        from mne import Info
-
-        if isinstance(value.info, Info):
-            raise TypeError(
-                f"{label} is a recording; compute phase_connectivity or "
-                "pac_connectivity first."
-            )
-    try:
-        array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
-    except ValueError as error:
-        raise ValueError(
-            f"{label} has rows of unequal length; give a square matrix."
-        ) from error
-    if array.dtype.kind == "c":
-        raise TypeError(f"{label} is complex; take its absolute value first.")
-    if array.dtype.kind not in "biuf":
-        raise TypeError(
-            f"{label} must be a connectivity container or a numeric array; got "
-            f"{type(value).__name__}."
-        )
-    return array if array.dtype in (np.float32, np.float64) else array.astype(float)
 
 
 def _check_finite(network: Networks, label: str) -> None:

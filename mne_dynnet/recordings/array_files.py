@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..networks.containers import load_container
+
 
 def load_file(path: Path) -> Any:
     """Return a file's variables by name, or its mne-connectivity container."""
@@ -18,9 +20,7 @@ def load_file(path: Path) -> Any:
             from pymatreader import read_mat
 
             return _flatten(read_mat(path))
-    from mne_connectivity import read_connectivity
-
-    return read_connectivity(path)
+    return load_container(path)
 
 
 def choose_array(variables: dict[str, Any], variable: str | None) -> np.ndarray:

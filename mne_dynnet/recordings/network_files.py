@@ -12,6 +12,7 @@ import numpy as np
 from .._runtime.logging import warn
 from .._utils.arguments import check_positive
 from ..networks import read_networks
+from ..networks.containers import Container, make_temporal_container
 from .array_files import choose_array, find_variable, load_file
 from .labels import label_runs
 
@@ -23,7 +24,7 @@ _NAME_VARIABLES = ("names", "ch_names", "labels", "label", "channels")
 class NetworkFiles:
     """One container and one unique label per subject."""
 
-    networks: list[Any]
+    networks: list[Container]
     labels: list[str]
 
 
@@ -90,7 +91,7 @@ def read_network_files(
     return NetworkFiles(networks, labels)
 
 
-def _read_file(path: Path, axes: _Axes, variable: str | None) -> list[Any]:
+def _read_file(path: Path, axes: _Axes, variable: str | None) -> list[Container]:
     if not path.is_file():
         raise FileNotFoundError(f"{path} does not exist; check the path.")
     try:
@@ -114,9 +115,7 @@ def _read_file(path: Path, axes: _Axes, variable: str | None) -> list[Any]:
     return subjects
 
 
-def _wrap(array: np.ndarray, variables: dict[str, Any], axes: _Axes) -> list[Any]:
-    from mne_connectivity import TemporalConnectivity
-
+def _wrap(array: np.ndarray, variables: dict[str, Any], axes: _Axes) -> list[Container]:
     n_nodes, _, n_times = array.shape[:3]
     times = _time_axis(n_times, variables, axes)
     stored = find_variable(variables, _NAME_VARIABLES)
@@ -128,12 +127,7 @@ def _wrap(array: np.ndarray, variables: dict[str, Any], axes: _Axes) -> list[Any
         )
     subjects = np.moveaxis(array, -1, 0) if array.ndim == 4 else [array]
     return [
-        TemporalConnectivity(
-            _full_matrices(subject).reshape(-1, n_times),
-            times=times,
-            n_nodes=n_nodes,
-            names=names,
-        )
+        make_temporal_container(_full_matrices(subject), names=names, times=times)
         for subject in subjects
     ]
 

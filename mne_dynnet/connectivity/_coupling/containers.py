@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...networks import make_container
+from ...networks.containers import Container, make_container, set_attributes
 from ..bands import Band, centre
 from .engine import Estimate
 from .segments import Recording
@@ -18,7 +18,7 @@ def wrap_estimates(
     recording: Recording,
     settings: Settings,
     **attrs: Any,
-) -> Any:
+) -> Container:
     """Stack estimates along the frequency axis, at the middle of each band."""
     sampling = estimates[0].sampling
     seconds_per_sample = sampling.decim / recording.sfreq
@@ -36,5 +36,5 @@ def wrap_estimates(
     if settings.n_surrogates:
         for name in ("p_values", "bias"):
             parts = [getattr(estimate, name) for estimate in estimates]
-            container.attrs[name] = np.stack(parts, axis=2)
+            set_attributes(container, **{name: np.stack(parts, axis=2)})
     return container

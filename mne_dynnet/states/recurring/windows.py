@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._utils.errors import NotApplicableError
 from ...networks import Networks
+from ...networks.containers import get_attributes
 
 _FEWEST_WINDOWS = 2
 
@@ -54,7 +55,7 @@ def read_windows(
     networks: Networks, sources: Sequence[object], names: list[str]
 ) -> Windows:
     """Place the windows, from their times and what their containers record."""
-    attrs = [getattr(source, "attrs", {}) for source in sources]
+    attrs = [get_attributes(source) for source in sources]
     if any(own.get("over") == "epochs" for own in attrs):
         raise ValueError(
             "These networks are locked to an event; use find_states, or compute them "
