@@ -12,7 +12,7 @@ from ._coupling.engine import check_bands, estimate_coupling
 from ._coupling.sampling import usable_seconds
 from ._coupling.segments import check_instance, open_recording, outline_recording
 from ._coupling.series import Pair
-from ._coupling.settings import Settings
+from ._coupling.settings import CouplingOptions
 from .bands import (
     Band,
     BandLike,
@@ -124,7 +124,7 @@ def pac_connectivity(
     >>> con.get_data("dense").shape
     (20, 20, 2, 1)
     """
-    settings = Settings(method, n_bins, over, window, step, decim, n_surrogates)
+    settings = CouplingOptions(method, n_bins, over, window, step, decim, n_surrogates)
     slow = read_band("phase_band", phase_band)
     fasts = read_bands("amplitude_bands", amplitude_bands)
     return _compute(inst, [(slow, fasts)], settings, random_state, picks, n_jobs)[0]
@@ -179,7 +179,7 @@ def pac_networks(
     >>> list(dn.connectivity.pac_networks(cohort.raws[0]))
     ['delta-beta', 'delta-gamma1', 'theta-beta', 'theta-gamma1', 'beta-gamma2']
     """
-    settings = Settings(method, n_bins, over, window, step, decim, n_surrogates)
+    settings = CouplingOptions(method, n_bins, over, window, step, decim, n_surrogates)
     named = read_pairs(pairs)
     requests = [(slow, [fast]) for slow, fast in named.values()]
     if duration is not None and window is not None:
@@ -222,7 +222,7 @@ def usable_durations(
     >>> dn.connectivity.usable_durations(raw, ["delta-beta", "theta-beta"])
     {'delta-beta': 48.0, 'theta-beta': 58.5}
     """
-    settings = Settings("mi", n_bins, "times", None, None, decim, 0)
+    settings = CouplingOptions("mi", n_bins, "times", None, None, decim, 0)
     check_instance(inst)
     recording = outline_recording(inst)
     return {
@@ -274,7 +274,7 @@ def read_pairs(pairs: NamedPairs) -> dict[str, tuple[Band, Band]]:
 def _compute(
     inst: Signals,
     requests: list[tuple[Band, list[Band]]],
-    settings: Settings,
+    settings: CouplingOptions,
     random_state: RandomState,
     picks: Picks,
     n_jobs: int | None,

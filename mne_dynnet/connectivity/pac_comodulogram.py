@@ -16,7 +16,7 @@ from ._coupling.engine import estimate_coupling
 from ._coupling.measures import MEASURES
 from ._coupling.segments import check_instance, open_recording
 from ._coupling.series import Pair
-from ._coupling.settings import Settings
+from ._coupling.settings import CouplingOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -165,7 +165,9 @@ def comodulogram(
     ... ).peak
     (2.0, 22.0)
     """
-    settings = Settings(method, n_bins, "times", None, None, "auto", n_surrogates)
+    settings = CouplingOptions(
+        method, n_bins, "times", None, None, "auto", n_surrogates
+    )
     check_instance(inst)
     phase_width = check_positive("phase_width", phase_width)
     slow = _read_freqs("phase_freqs", phase_freqs, phase_width / 2)

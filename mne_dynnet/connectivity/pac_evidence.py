@@ -16,7 +16,7 @@ from ._coupling.matrices import couple
 from ._coupling.measures import MEASURES
 from ._coupling.mutual_information import MutualInformation
 from ._coupling.segments import open_recording
-from ._coupling.settings import Settings
+from ._coupling.settings import CouplingOptions
 from ._coupling.surrogates import Move, draw_moves
 from .bands import Band
 from .network_test import FIRST_LOOK, BandEstimate, surrogate_p_value
@@ -46,7 +46,7 @@ def estimate_and_test_pac(
     the first half of the data selects the strongest and the second half is tested, so
     that the cost does not grow with the square of their number.
     """
-    settings = Settings(method, n_bins, "times", None, None, decim, n_for_bias)
+    settings = CouplingOptions(method, n_bins, "times", None, None, decim, n_for_bias)
     check_bands([*pairs.values()], inst.info)
     recording = open_recording(inst, None)
     seconds = {slow: durations[name] for name, (slow, _) in pairs.items()}
@@ -98,7 +98,7 @@ def _p_value(
     amplitudes: NDArray[Any],
     between: NDArray[np.bool_],
     moves: list[Move],
-    settings: Settings,
+    settings: CouplingOptions,
     n_jobs: int | None,
 ) -> float:
     measure = MEASURES[settings.method](amplitudes, settings.n_bins)

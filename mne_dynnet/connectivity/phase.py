@@ -19,7 +19,7 @@ from ..limits import check_result_size
 from ..networks.containers import Container, make_container
 from ..sensors import SensorLayout, sensor_layout
 from ..time_frequency._transform import claim_pages
-from ..time_frequency._trials import Trials
+from ..time_frequency._trials import TrialReader
 from ._locking.axes import read_bands, read_indices, read_samples
 from ._locking.cautions import caution_band_edges, caution_rihaczek, report_flat_trials
 from ._locking.engine import Request, estimate_locking
@@ -264,7 +264,7 @@ def _read_methods(method: Any) -> list[str]:
     return methods
 
 
-def _check_counts(trials: Trials, samples: np.ndarray, over: str) -> None:
+def _check_counts(trials: TrialReader, samples: np.ndarray, over: str) -> None:
     if len(trials.channels) < 2:
         raise ValueError("Locking needs at least two good channels; widen picks.")
     if over == "epochs" and trials.n_trials < 2:
@@ -280,7 +280,7 @@ def _check_counts(trials: Trials, samples: np.ndarray, over: str) -> None:
 
 
 def _output_times(
-    trials: Trials, samples: np.ndarray, over: str, window: float | None
+    trials: TrialReader, samples: np.ndarray, over: str, window: float | None
 ) -> np.ndarray:
     if trials.onsets is None:
         times = trials.times[samples]
@@ -290,8 +290,8 @@ def _output_times(
 
 
 def _choose_pairs(
-    trials: Trials, listed: np.ndarray | None
-) -> tuple[Trials, np.ndarray, np.ndarray, np.ndarray]:
+    trials: TrialReader, listed: np.ndarray | None
+) -> tuple[TrialReader, np.ndarray, np.ndarray, np.ndarray]:
     """Return the channels in a pair, each pair's two ends, and its output row."""
     if listed is None:
         first, second = np.triu_indices(len(trials.channels), 1)
@@ -311,7 +311,7 @@ def _mirror(values: np.ndarray, n_nodes: int) -> np.ndarray:
     return values
 
 
-def _find_layout(trials: Trials) -> SensorLayout | None:
+def _find_layout(trials: TrialReader) -> SensorLayout | None:
     if (info := trials.info) is None:
         return None
     # Picking copies, which takes as long as a small estimate.

@@ -13,7 +13,7 @@ from ._coupling.containers import wrap_estimates
 from ._coupling.engine import Estimate, check_bands, estimate_coupling
 from ._coupling.segments import check_instance, open_recording
 from ._coupling.series import Pair
-from ._coupling.settings import Settings
+from ._coupling.settings import CouplingOptions
 from .bands import BandLike, read_band
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ def phase_mi_connectivity(
     >>> con.get_data("dense").shape
     (20, 20, 1, 1)
     """
-    settings = Settings("mi", n_bins, over, window, step, decim, n_surrogates)
+    settings = CouplingOptions("mi", n_bins, over, window, step, decim, n_surrogates)
     edges = read_band("band", band)
     check_instance(inst)
     pairs: list[Pair] = [(edges, None)]

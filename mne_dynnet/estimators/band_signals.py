@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from .._utils.arguments import check_option
 from ..connectivity._coupling.engine import check_bands
 from ..connectivity._coupling.segments import check_instance, open_recording
-from ..connectivity._coupling.settings import Settings
+from ..connectivity._coupling.settings import CouplingOptions
 from ..connectivity._locking.windows import caution_projectors
 from ..connectivity._within_band.measures import MEASURES, measure_band
 from ..connectivity._within_band.signals import BandSignals, band_settings, filter_band
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from .band_coupling import BandCoupling
 
 
-def read_settings(estimator: BandCoupling, inst: Signals) -> tuple[Band, Settings]:
+def read_settings(
+    estimator: BandCoupling, inst: Signals
+) -> tuple[Band, CouplingOptions]:
     """Check an estimator's parameters against a recording."""
     check_option("method", estimator.method, MEASURES)
     check_instance(inst)

@@ -11,7 +11,7 @@ from .._kernels.lanes import LANES, count_blocks
 from .._runtime.parallel import count_threads, map_threads
 from .._utils.errors import NotApplicableError
 from ._signals import Signals, Sink
-from ._trials import Trials
+from ._trials import TrialReader
 
 Runner: TypeAlias = Callable[[Signals, Sink], None]
 
@@ -92,7 +92,7 @@ def split_freqs(transform: Plannable, largest: float = np.inf) -> list[slice]:
 
 def run_transform(
     runner: Runner,
-    trials: Trials,
+    trials: TrialReader,
     chosen: slice,
     trends: np.ndarray,
     targets: np.ndarray,

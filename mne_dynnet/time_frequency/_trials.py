@@ -22,7 +22,7 @@ _VECTOR_CURE = '; for vector time courses, apply the inverse with pick_ori="norm
 
 
 @dataclass(frozen=True)
-class Trials:
+class TrialReader:
     """The chosen ``channels`` of a recording whose rows are called ``all_names``.
 
     ``read`` returns trial x row x time for a slice of trials. Windows of continuous
@@ -49,7 +49,7 @@ class Trials:
         """What messages call one trial."""
         return "trial" if self.onsets is None else "window"
 
-    def crop(self, tmin: float, tmax: float) -> "Trials":
+    def crop(self, tmin: float, tmax: float) -> "TrialReader":
         """Return the trials between two times."""
         kept = slice(self.times.searchsorted(tmin), self.times.searchsorted(tmax) + 1)
 
@@ -111,10 +111,10 @@ def open_trials(
     names: Any = None,
     tstart: float | None = None,
     needed: tuple[float, float] = (-np.inf, np.inf),
-) -> Trials:
+) -> TrialReader:
     """Check a recording and choose its channels, without loading or changing it.
 
-    Trials beyond the limit of samples are cropped to the ``needed`` times.
+    TrialReader beyond the limit of samples are cropped to the ``needed`` times.
     """
     if isinstance(source, mne.BaseEpochs):
         check_own_axes(source, sfreq, names, tstart)
@@ -149,7 +149,7 @@ def check_own_axes(
         )
 
 
-def _from_epochs(epochs: mne.BaseEpochs, picks: Any) -> Trials:
+def _from_epochs(epochs: mne.BaseEpochs, picks: Any) -> TrialReader:
     channels = pick_sensors(epochs.info, picks).astype(np.int64)
     limits.check_recording_size(len(channels))
     if not epochs.preload:
@@ -160,17 +160,17 @@ def _from_epochs(epochs: mne.BaseEpochs, picks: Any) -> Trials:
     n_bytes = 8 * len(epochs) * len(epochs.ch_names) * len(epochs.times)
     if epochs.preload or n_bytes <= _BATCH_BYTES:
         data = check_real(epochs.get_data(copy=False, verbose="error"))
-        return Trials(data.__getitem__, *described, sfreq, info, _is_ready(data))
+        return TrialReader(data.__getitem__, *described, sfreq, info, _is_ready(data))
 
     def read(batch: slice) -> np.ndarray:
         return check_real(epochs.get_data(item=batch, verbose="error"))
 
-    return Trials(read, *described, sfreq, info)
+    return TrialReader(read, *described, sfreq, info)
 
 
 def _from_arrays(
     source: Any, picks: Any, sfreq: float | None, names: Any, tstart: float | None
-) -> Trials:
+) -> TrialReader:
     if isinstance(source, mne.io.BaseRaw):
         raise TypeError(
             "This is a continuous recording; cut it into trials with mne.Epochs or "
@@ -219,7 +219,7 @@ def _from_arrays(
     if not np.isfinite(start := float(tstart or 0)):
         raise ValueError(f"tstart must be a time in seconds; got {tstart}.")
     times = start + np.arange(shape[1]) / sfreq
-    return Trials(
+    return TrialReader(
         data.__getitem__,
         len(data),
         names,

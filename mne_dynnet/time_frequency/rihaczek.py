@@ -17,7 +17,7 @@ from ._rihaczek import Rihaczek
 from ._signals import Sink
 from ._smoothing import make_smoothing
 from ._transform import check_freqs, run_transform, split_evenly, split_freqs
-from ._trials import Trials, open_trials
+from ._trials import TrialReader, open_trials
 
 if TYPE_CHECKING:
     from mne.time_frequency import AverageTFR, EpochsTFR
@@ -192,13 +192,15 @@ def tfr_rihaczek(
     )
 
 
-def _make_transform(trials: Trials, freqs: Any, sigma: float, kernel: str) -> Rihaczek:
+def _make_transform(
+    trials: TrialReader, freqs: Any, sigma: float, kernel: str
+) -> Rihaczek:
     smoothing = make_smoothing(kernel, sigma, len(trials.times))
     return Rihaczek(smoothing, trials.sfreq, check_freqs(freqs, trials.sfreq))
 
 
 def _allocate(
-    trials: Trials, transform: Rihaczek, decim: int, n_maps: int, kind: type
+    trials: TrialReader, transform: Rihaczek, decim: int, n_maps: int, kind: type
 ) -> np.ndarray:
     n_times = count_blocks(len(trials.times), check_count("decim", decim))
     shape = n_maps, len(trials.channels), len(transform.freqs), n_times
@@ -207,7 +209,7 @@ def _allocate(
 
 
 def _average(
-    trials: Trials, transform: Rihaczek, decim: int, n_jobs: int | None
+    trials: TrialReader, transform: Rihaczek, decim: int, n_jobs: int | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the mean power and the inter-trial coherence."""
     power, real, imag, count = _allocate(trials, transform, decim, 4, float)
@@ -223,7 +225,7 @@ def _average(
 
 
 def _compute(
-    trials: Trials, transform: Rihaczek, decim: int, n_jobs: int | None
+    trials: TrialReader, transform: Rihaczek, decim: int, n_jobs: int | None
 ) -> Iterator[tuple[slice, slice, np.ndarray, np.ndarray]]:
     """Yield trials, frequencies, the distribution there, and which signals vary."""
     trends, varies = trials.fit_trends(None)

@@ -8,15 +8,15 @@ import numpy as np
 from ...networks.containers import Container, make_container, set_attributes
 from ..bands import Band, centre
 from .engine import Estimate
-from .segments import Recording
-from .settings import Settings
+from .segments import SegmentedData
+from .settings import CouplingOptions
 
 
 def wrap_estimates(
     estimates: list[Estimate],
     bands: list[Band],
-    recording: Recording,
-    settings: Settings,
+    recording: SegmentedData,
+    settings: CouplingOptions,
     **attrs: Any,
 ) -> Container:
     """Stack estimates along the frequency axis, at the middle of each band."""

@@ -14,9 +14,9 @@ from ...limits import check_result_size
 from ..bands import Band, check_band_fits, check_pair, describe
 from .matrices import couple
 from .sampling import Sampling, plan_sampling
-from .segments import Recording
+from .segments import SegmentedData
 from .series import Pair, extract_series
-from .settings import Settings
+from .settings import CouplingOptions
 from .surrogates import Move, compare_with_surrogates, draw_moves, find_periodic
 
 
@@ -53,9 +53,9 @@ def check_bands(pairs: list[Pair], info: Any) -> None:
 
 
 def estimate_coupling(
-    recording: Recording,
+    recording: SegmentedData,
     pairs: list[Pair],
-    settings: Settings,
+    settings: CouplingOptions,
     random_state: RandomState,
     n_jobs: int | None,
     durations: Mapping[Band, float] | None = None,
@@ -89,7 +89,7 @@ def estimate_coupling(
     ]
 
 
-def _check_trials(recording: Recording, settings: Settings) -> None:
+def _check_trials(recording: SegmentedData, settings: CouplingOptions) -> None:
     if settings.over == "epochs" and recording.n_trials < 2:
         raise NotApplicableError(
             "over='epochs' pools trials, so it needs Epochs with two or more; use "
@@ -98,10 +98,10 @@ def _check_trials(recording: Recording, settings: Settings) -> None:
 
 
 def _plan_moves(
-    recording: Recording,
+    recording: SegmentedData,
     slow: Band,
     phases: NDArray[Any],
-    settings: Settings,
+    settings: CouplingOptions,
     seed: int,
 ) -> list[Move]:
     if not settings.n_surrogates:
@@ -121,7 +121,7 @@ def _estimate(
     series: dict[Pair, NDArray[Any]],
     pair: Pair,
     sampling: Sampling,
-    settings: Settings,
+    settings: CouplingOptions,
     moves: list[Move],
     n_jobs: int | None,
 ) -> Estimate:

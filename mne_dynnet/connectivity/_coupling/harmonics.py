@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..bands import Band
 from .filters import FilterBank, decimation_for
-from .segments import Recording
+from .segments import SegmentedData
 from .series import read_scaled
 
 _N_EDGES = 9
@@ -24,7 +24,7 @@ _TIMES_CHANCE = 3.0
 
 
 def has_harmonics(
-    recording: Recording, network: NDArray[np.float64], slow: Band, fast: Band
+    recording: SegmentedData, network: NDArray[np.float64], slow: Band, fast: Band
 ) -> bool:
     """Tell whether most of a network's strongest edges rest on harmonics."""
     strongest = np.argsort(-network, axis=None)[: min(_N_EDGES, len(network) // 2 + 1)]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..._runtime.parallel import count_threads, map_threads
 from .measures import MEASURES
-from .settings import Settings
+from .settings import CouplingOptions
 
 # Fixed tiles fit the cache and give the same sums on any number of threads.
 _ROWS_AT_ONCE = 64
@@ -18,7 +18,7 @@ def couple(
     phases: NDArray[Any],
     amplitudes: NDArray[Any],
     cells: NDArray[np.intp],
-    settings: Settings,
+    settings: CouplingOptions,
     n_jobs: int | None,
 ) -> NDArray[np.float64]:
     """Return phase channel × amplitude channel × time coupling."""
@@ -39,7 +39,7 @@ def couple(
 def _couple_once(
     phases: NDArray[Any],
     amplitudes: NDArray[Any],
-    settings: Settings,
+    settings: CouplingOptions,
     n_jobs: int | None,
 ) -> NDArray[np.float64]:
     row_tiles = _split(phases, _ROWS_AT_ONCE)

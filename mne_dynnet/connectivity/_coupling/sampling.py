@@ -10,8 +10,8 @@ from ..._runtime.logging import logger, warn
 from ..._utils.errors import NotApplicableError
 from ..bands import BANDS, Band, centre, describe
 from .filters import decimation_for
-from .segments import Recording
-from .settings import Settings
+from .segments import SegmentedData
+from .settings import CouplingOptions
 
 _EDGE_CYCLES = 3
 # A cycle visits each phase bin once, so this is the expected visits to a joint bin.
@@ -36,7 +36,10 @@ class Sampling:
 
 
 def plan_sampling(
-    recording: Recording, band: Band, settings: Settings, duration: float | None
+    recording: SegmentedData,
+    band: Band,
+    settings: CouplingOptions,
+    duration: float | None,
 ) -> Sampling:
     """Trim the filter's edges, decimate, and cut windows or crop to a duration."""
     sfreq = recording.sfreq
@@ -63,7 +66,9 @@ def plan_sampling(
     return Sampling(decim, kept, cells, times, per_trial * recording.n_trials)
 
 
-def usable_seconds(recording: Recording, band: Band, settings: Settings) -> float:
+def usable_seconds(
+    recording: SegmentedData, band: Band, settings: CouplingOptions
+) -> float:
     """Return the duration of all the samples that are left after trimming."""
     decim = _choose_decim(band, recording.sfreq, settings)
     kept = _keep_samples(*_choose_trim(recording, band), decim)
@@ -92,7 +97,7 @@ def _crop(
     return cells[..., :count]
 
 
-def _choose_decim(band: Band, sfreq: float, settings: Settings) -> int:
+def _choose_decim(band: Band, sfreq: float, settings: CouplingOptions) -> int:
     if isinstance(settings.decim, str):
         # Fewer samples a cycle than bins would raise the bias.
         return decimation_for(7 / 8 * max(8, settings.n_bins) * band[1], sfreq)
@@ -105,7 +110,9 @@ def _choose_decim(band: Band, sfreq: float, settings: Settings) -> int:
     return settings.decim
 
 
-def _choose_trim(recording: Recording, band: Band) -> tuple[list[tuple[int, int]], int]:
+def _choose_trim(
+    recording: SegmentedData, band: Band
+) -> tuple[list[tuple[int, int]], int]:
     """Return the spans long enough to use, and the samples to drop at their ends."""
     cycle = recording.sfreq / band[0]
     lengths = np.array([stop - start for start, stop in recording.spans])
@@ -146,7 +153,7 @@ def _cut_windows(
     trim: int,
     decim: int,
     sfreq: float,
-    settings: Settings,
+    settings: CouplingOptions,
 ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """Return window × sample indices and the windows' middles in seconds.
 
@@ -177,7 +184,7 @@ def _cut_windows(
     return windows, onsets[whole] + settings.window / 2
 
 
-def _check_cycles(seconds: float, band: Band, settings: Settings) -> None:
+def _check_cycles(seconds: float, band: Band, settings: CouplingOptions) -> None:
     """Refuse an estimate from under one cycle, and warn of one from few."""
     cycles = seconds * centre(band)
     cure = "more data, longer windows"

@@ -16,7 +16,7 @@ from ...sensors.picks import pick_sensors
 
 
 @dataclass(frozen=True)
-class Recording:
+class SegmentedData:
     """Loaded Raw or Epochs, with the channels and the sample spans to use.
 
     Epochs have one span, which every trial shares.
@@ -69,7 +69,7 @@ def check_instance(inst: Any) -> None:
         )
 
 
-def open_recording(inst: Any, picks: Any) -> Recording:
+def open_recording(inst: Any, picks: Any) -> SegmentedData:
     """Pick the good channels and find the good spans, leaving ``inst`` as it is."""
     picks = np.asarray(pick_sensors(inst.info, picks))
     check_recording_size(len(picks))
@@ -78,15 +78,15 @@ def open_recording(inst: Any, picks: Any) -> Recording:
     return replace(outline_recording(inst), picks=picks)
 
 
-def outline_recording(inst: Any) -> Recording:
+def outline_recording(inst: Any) -> SegmentedData:
     """Find the good spans, without choosing channels or loading a Raw."""
     channels = np.arange(len(inst.ch_names))
     if isinstance(inst, mne.io.BaseRaw):
-        return Recording(inst, channels, _good_spans(inst))
+        return SegmentedData(inst, channels, _good_spans(inst))
     inst = inst if inst.preload else inst.copy().load_data()
     if len(inst) == 0:
         raise NotApplicableError("No epochs are left; loosen the rejection limits.")
-    return Recording(inst, channels, [(0, len(inst.times))])
+    return SegmentedData(inst, channels, [(0, len(inst.times))])
 
 
 def _good_spans(raw: Any) -> list[tuple[int, int]]:

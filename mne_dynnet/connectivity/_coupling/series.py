@@ -12,8 +12,8 @@ from ..bands import Band
 from .filters import FilterBank
 from .measures import MEASURES
 from .sampling import Sampling
-from .segments import Recording
-from .settings import Settings
+from .segments import SegmentedData
+from .settings import CouplingOptions
 
 # (slow, fast) stands for the fast envelope, and (slow, None) for the slow phase.
 Pair = tuple[Band, Band | None]
@@ -23,10 +23,10 @@ _CHANNELS_AT_ONCE = 8
 
 
 def extract_series(
-    recording: Recording,
+    recording: SegmentedData,
     pairs: list[Pair],
     samplings: dict[Band, Sampling],
-    settings: Settings,
+    settings: CouplingOptions,
     n_jobs: int | None,
 ) -> dict[Pair, NDArray[Any]]:
     """Return channel × kept sample series for the pairs and for their phases."""
@@ -39,10 +39,10 @@ def extract_series(
 
 
 def _extract_group(
-    recording: Recording,
+    recording: SegmentedData,
     keys: list[Pair],
     samplings: dict[Band, Sampling],
-    settings: Settings,
+    settings: CouplingOptions,
     nodes: slice,
 ) -> dict[Pair, NDArray[Any]]:
     spans = sorted({span for sampling in samplings.values() for span in sampling.kept})
@@ -61,7 +61,7 @@ def _extract_group(
 
 
 def _encode(
-    bank: FilterBank, key: Pair, decim: int, settings: Settings
+    bank: FilterBank, key: Pair, decim: int, settings: CouplingOptions
 ) -> NDArray[Any]:
     slow, fast = key
     measure = MEASURES[settings.method]
@@ -71,7 +71,7 @@ def _encode(
 
 
 def read_scaled(
-    recording: Recording, nodes: slice, spans: list[tuple[int, int]]
+    recording: SegmentedData, nodes: slice, spans: list[tuple[int, int]]
 ) -> Iterator[NDArray[np.float32]]:
     """Yield each span without offset or unit, which single precision then holds."""
     segments = [recording.read(nodes, span) for span in spans]
@@ -87,7 +87,7 @@ def read_scaled(
 
 def _check_range(
     extent: NDArray[np.float64],
-    recording: Recording,
+    recording: SegmentedData,
     nodes: slice,
     span: tuple[int, int],
 ) -> None:

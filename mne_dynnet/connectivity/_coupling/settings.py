@@ -9,7 +9,7 @@ _MOST_BINS = 128
 
 
 @dataclass(frozen=True)
-class Settings:
+class CouplingOptions:
     """Checked options of :func:`~mne_dynnet.pac_connectivity`."""
 
     method: str

@@ -11,7 +11,7 @@ from ..._runtime.parallel import map_batches
 from ..._utils.arguments import make_rng
 from ...stats.permutation import p_from_hits
 from .matrices import couple
-from .settings import Settings
+from .settings import CouplingOptions
 
 # Fewer trials have too few orders to reach p < 0.01.
 _FEWEST_TRIALS_TO_SHUFFLE = 5
@@ -76,7 +76,7 @@ def compare_with_surrogates(
     phases: NDArray[Any],
     amplitudes: NDArray[Any],
     cells: NDArray[np.intp],
-    settings: Settings,
+    settings: CouplingOptions,
     moves: list[Move],
     n_jobs: int | None,
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -96,7 +96,7 @@ def _run_batch(
     phases: NDArray[Any],
     amplitudes: NDArray[Any],
     cells: NDArray[np.intp],
-    settings: Settings,
+    settings: CouplingOptions,
     moves: list[Move],
 ) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
     total = np.zeros_like(observed)

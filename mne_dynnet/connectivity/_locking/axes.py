@@ -8,7 +8,7 @@ import numpy as np
 from ..._runtime.logging import warn
 from ..._utils.arguments import check_count, check_positive
 from ..._utils.errors import NotApplicableError
-from ...time_frequency._trials import Trials
+from ...time_frequency._trials import TrialReader
 
 _FEWEST_DEFAULT_CYCLES = 3.0
 
@@ -33,7 +33,7 @@ def read_bands(
     return used, weights / weights.sum(axis=1, keepdims=True)
 
 
-def check_freqs_fit(freqs: np.ndarray, trials: Trials) -> None:
+def check_freqs_fit(freqs: np.ndarray, trials: TrialReader) -> None:
     """Refuse frequencies at which the trials have no phase."""
     duration = len(trials.times) / trials.sfreq
     if (lowest := freqs.min()) * duration < 1 - 1e-9:
@@ -49,12 +49,12 @@ def check_freqs_fit(freqs: np.ndarray, trials: Trials) -> None:
         )
 
 
-def _plural(trials: Trials) -> str:
+def _plural(trials: TrialReader) -> str:
     return "epochs" if trials.onsets is None else "windows"
 
 
 def read_cycles(
-    n_cycles: Any, freqs: np.ndarray, used: np.ndarray, trials: Trials
+    n_cycles: Any, freqs: np.ndarray, used: np.ndarray, trials: TrialReader
 ) -> np.ndarray:
     """Return the cycles of the wavelet at each frequency that is used."""
     if n_cycles is None:
@@ -76,7 +76,7 @@ def read_cycles(
 
 
 def read_samples(
-    tmin: float | None, tmax: float | None, decim: int, trials: Trials
+    tmin: float | None, tmax: float | None, decim: int, trials: TrialReader
 ) -> np.ndarray:
     """Return the numbers of the samples to keep; limits round to the nearest one."""
     times, slack = trials.times, 0.5 / trials.sfreq
@@ -91,7 +91,7 @@ def read_samples(
     return samples[:: check_count("decim", decim)].astype(np.int64)
 
 
-def read_indices(indices: Any, trials: Trials) -> np.ndarray:
+def read_indices(indices: Any, trials: TrialReader) -> np.ndarray:
     """Return 2 x pair node numbers, from channel names or positions in the input."""
     try:
         sides = [np.array(side, object, ndmin=1).tolist() for side in indices]

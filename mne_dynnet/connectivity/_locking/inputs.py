@@ -12,7 +12,7 @@ from ...time_frequency._rihaczek import Rihaczek
 from ...time_frequency._smoothing import make_smoothing
 from ...time_frequency._source_estimates import caution_magnitudes
 from ...time_frequency._transform import Transform, check_freqs
-from ...time_frequency._trials import Trials, check_own_axes, open_trials
+from ...time_frequency._trials import TrialReader, check_own_axes, open_trials
 from .axes import check_freqs_fit, read_cycles
 from .phases import open_coefficients
 from .windows import PIECE_SECONDS, open_windows, place_windows
@@ -39,7 +39,7 @@ def open_input(
     tmin: float | None,
     tmax: float | None,
     lowest: float,
-) -> Trials:
+) -> TrialReader:
     """Open trials or windows; ``array_axes`` is (sfreq, names, tstart)."""
     if step is not None and window is None:
         raise ValueError("step spaces sliding windows; give window as well.")
@@ -86,7 +86,7 @@ def _caution_start(earliest: float) -> None:
 
 
 def choose_transform(
-    trials: Trials,
+    trials: TrialReader,
     freqs: np.ndarray,
     used: np.ndarray,
     mode: str,

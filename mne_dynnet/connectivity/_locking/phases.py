@@ -13,7 +13,7 @@ from ...limits import check_recording_size
 from ...sensors.picks import pick_sensors
 from ...time_frequency._signals import Sink
 from ...time_frequency._transform import Transform, run_transform
-from ...time_frequency._trials import Trials
+from ...time_frequency._trials import TrialReader
 
 #: Writes the unit phasors of some trials to their trial x channel targets in a sink.
 Writer: TypeAlias = Callable[[slice, np.ndarray, Sink, int | None], None]
@@ -23,7 +23,7 @@ Writer: TypeAlias = Callable[[slice, np.ndarray, Sink, int | None], None]
 class TransformedPhases:
     """Signals, less their ``trends``, through a transform."""
 
-    trials: Trials
+    trials: TrialReader
     trends: np.ndarray
     usable: np.ndarray
     transform: Transform
@@ -52,7 +52,7 @@ class TransformedPhases:
 class GivenPhases:
     """The frequencies ``columns`` of trials that are channel x frequency x time."""
 
-    trials: Trials
+    trials: TrialReader
     usable: np.ndarray
     freqs: np.ndarray
     columns: np.ndarray
@@ -89,7 +89,7 @@ Phases: TypeAlias = TransformedPhases | GivenPhases
 
 
 def transform_phases(
-    trials: Trials, transform: Transform, detrend: int | None
+    trials: TrialReader, transform: Transform, detrend: int | None
 ) -> TransformedPhases:
     """Check the signals, and find their trends and which of them are flat."""
     trends, usable = trials.fit_trends(detrend)
@@ -97,7 +97,7 @@ def transform_phases(
     return TransformedPhases(trials, trends, usable, transform)
 
 
-def open_coefficients(tfr: EpochsTFR, picks: object) -> Trials:
+def open_coefficients(tfr: EpochsTFR, picks: object) -> TrialReader:
     """Check that a time-frequency object holds phases, and choose its channels."""
     if not isinstance(tfr, EpochsTFR) or tfr.data.dtype.kind != "c":
         raise TypeError(
@@ -113,10 +113,12 @@ def open_coefficients(tfr: EpochsTFR, picks: object) -> Trials:
     channels = pick_sensors(tfr.info, picks).astype(np.int64)
     check_recording_size(len(channels))
     described = len(tfr.data), tfr.ch_names, channels, tfr.times
-    return Trials(tfr.data.__getitem__, *described, tfr.sfreq, tfr.info)
+    return TrialReader(tfr.data.__getitem__, *described, tfr.sfreq, tfr.info)
 
 
-def given_phases(trials: Trials, held: np.ndarray, freqs: np.ndarray) -> GivenPhases:
+def given_phases(
+    trials: TrialReader, held: np.ndarray, freqs: np.ndarray
+) -> GivenPhases:
     """Find ``freqs`` among those ``held``, and check their coefficients."""
     columns = np.abs(freqs[:, None] - held).argmin(axis=1)
     if (lacking := ~np.isclose(held[columns], freqs)).any():

@@ -11,7 +11,7 @@ from ..._utils.errors import NotApplicableError
 from ..._utils.spans import good_spans
 from ...limits import check_recording_size
 from ...sensors.picks import pick_sensors
-from ...time_frequency._trials import Trials, check_real
+from ...time_frequency._trials import TrialReader, check_real
 
 #: Seconds in each of the pieces that stand for a whole recording.
 PIECE_SECONDS = 2.0
@@ -52,7 +52,7 @@ def place_windows(
 
 def open_windows(
     raw: mne.io.BaseRaw, picks: object, starts: np.ndarray, width: int
-) -> Trials:
+) -> TrialReader:
     """Return windows as trials, which are read only when they are needed."""
     channels = pick_sensors(raw.info, picks).astype(np.int64)
     check_recording_size(len(channels), width)
@@ -64,7 +64,7 @@ def open_windows(
 
     sfreq = raw.info["sfreq"]
     described = len(starts), raw.ch_names, channels, np.arange(width) / sfreq
-    return Trials(read, *described, sfreq, raw.info, onsets=starts / sfreq)
+    return TrialReader(read, *described, sfreq, raw.info, onsets=starts / sfreq)
 
 
 def cut_epochs(raw: mne.io.BaseRaw, starts: np.ndarray, width: int) -> mne.BaseEpochs:

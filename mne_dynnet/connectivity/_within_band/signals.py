@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ..._runtime.parallel import map_threads
 from .._coupling.filters import FilterBank, decimation_for
 from .._coupling.sampling import Sampling, plan_sampling
-from .._coupling.segments import Recording
+from .._coupling.segments import SegmentedData
 from .._coupling.series import read_scaled
-from .._coupling.settings import Settings
+from .._coupling.settings import CouplingOptions
 from ..bands import Band
 
 _CHANNELS_AT_ONCE = 8
@@ -25,9 +25,9 @@ class BandSignals:
     analytic: NDArray[np.complex64]
     band: Band
     rate: float
-    recording: Recording
+    recording: SegmentedData
     sampling: Sampling
-    settings: Settings
+    settings: CouplingOptions
 
     def part(self, start: float, duration: float | None) -> "BandSignals":
         """Return some seconds of the kept samples, to be pooled into one estimate."""
@@ -47,16 +47,16 @@ def band_settings(
     n_bins: int,
     window: float | None,
     step: float | None,
-) -> Settings:
+) -> CouplingOptions:
     """Return how a method samples a band; only histograms need a sample in each bin."""
     if method == "mi":
-        return Settings("mi", n_bins, "times", window, step, "auto", 0)
+        return CouplingOptions("mi", n_bins, "times", window, step, "auto", 0)
     decim = decimation_for(_SAMPLES_PER_CYCLE * band[1], sfreq)
-    return Settings("mvl", n_bins, "times", window, step, decim, 0)
+    return CouplingOptions("mvl", n_bins, "times", window, step, decim, 0)
 
 
 def filter_band(
-    recording: Recording, band: Band, settings: Settings, n_jobs: int | None
+    recording: SegmentedData, band: Band, settings: CouplingOptions, n_jobs: int | None
 ) -> BandSignals:
     """Filter each unbroken stretch on its own, a few channels at a time."""
     # Without surrogates, the plan would warn of bias and ask for some.

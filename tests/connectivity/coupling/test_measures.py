@@ -17,7 +17,7 @@ from mne_dynnet.connectivity._coupling.histograms import (
 )
 from mne_dynnet.connectivity._coupling.matrices import couple
 from mne_dynnet.connectivity._coupling.mutual_information import MutualInformation
-from mne_dynnet.connectivity._coupling.settings import Settings
+from mne_dynnet.connectivity._coupling.settings import CouplingOptions
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # tensorpac imports deprecated SciPy modules
@@ -25,7 +25,7 @@ with warnings.catch_warnings():
 
 
 def pooled(method, rows, columns, n_bins=8):
-    settings = Settings(method, n_bins, "times", None, None, "auto", 0)
+    settings = CouplingOptions(method, n_bins, "times", None, None, "auto", 0)
     cells = np.arange(rows.shape[1]).reshape(1, 1, -1)
     return couple(rows, columns, cells, settings, 1)[..., 0]
 
