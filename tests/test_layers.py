@@ -80,6 +80,19 @@ def test_private_mne_names_sit_in_one_file(imports):
     assert users == {str(Path("_utils", "mne_private.py"))}
 
 
+def test_containers_of_mne_connectivity_sit_in_one_file(imports):
+    for_arrays = {"envelope_correlation", "symmetric_orth"}
+    users = {
+        str(path)
+        for path, names in imports.items()
+        for name in names
+        if name.partition(".")[0] == "mne_connectivity"
+        and name.rpartition(".")[2] not in for_arrays
+        and path.parts[0] != "pipelines"
+    }
+    assert users == {str(Path("networks", "containers.py"))}
+
+
 def test_no_module_imports_a_private_name_of_another(imports):
     names = {
         n for used in imports.values() for n in used if n.startswith("mne_dynnet.")

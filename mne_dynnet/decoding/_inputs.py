@@ -7,6 +7,8 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ..networks.containers import is_container
+
 
 def holds_networks(X: Any) -> bool:
     """Tell whether X is a list of connectivity containers."""

@@ -12,6 +12,7 @@ from sklearn.base import BaseEstimator
 from .._runtime.logging import verbose
 from .._runtime.parallel import map_batches
 from .._utils.arguments import RandomState, check_count, spawn_seeds
+from ..networks.containers import is_container
 from ..stats.covariates import Covariates
 from ._covariates import read_covariates
 from ._experiment import Experiment, Template, recalls
@@ -209,7 +210,7 @@ def _read_recordings(X: Any) -> np.ndarray | list:
         return stack_networks(X)[0]
     if isinstance(X, list | tuple) and len(X) and hasattr(X[0], "ch_names"):
         return list(X)
-    if hasattr(X, "n_nodes") or hasattr(X, "ch_names"):
+    if is_container(X) or hasattr(X, "ch_names"):
         raise TypeError("X is one recording; pass a list with one for each label.")
     X = np.asarray(X, dtype=float)
     if X.ndim < 2 or X.size == 0:

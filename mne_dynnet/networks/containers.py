@@ -178,6 +178,11 @@ def average_containers(containers: Sequence[Container]) -> Container:
     return mean
 
 
+def dense_values(container: Container) -> np.ndarray:
+    """Return the values with two node axes in place of the axis of pairs."""
+    return container.get_data("dense")
+
+
 def container_names(container: Container) -> list[str]:
     """Return the names of the nodes."""
     return [str(name) for name in container.names]

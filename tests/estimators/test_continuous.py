@@ -8,14 +8,8 @@ from scipy import signal
 import mne_dynnet as dn
 from mne_dynnet.connectivity._within_band.surrogates import draw_networks
 from mne_dynnet.estimators import ConnectivityEstimator, configure_estimator
-from mne_dynnet.estimators.band_coupling import read_signals
-from mne_dynnet.estimators.continuous import (
-    coupling_p_value,
-    sees_leakage,
-    usable_seconds,
-    whole_network,
-)
-from mne_dynnet.estimators.windowed import windowed_networks
+from mne_dynnet.estimators.band_signals import read_signals
+from mne_dynnet.estimators.capabilities import capabilities_of
 
 SFREQ = 128
 ALPHA = signal.butter(3, (8, 15), "bandpass", fs=SFREQ, output="sos")
@@ -74,11 +68,11 @@ def test_band_measures_equal_their_definitions():
 )
 def test_leakage_is_at_chance_and_coupling_is_not(name, options, coupling):
     chosen = estimator(name, **options)
-    assert not sees_leakage(chosen)
+    assert not capabilities_of(chosen).sees_leakage
 
     def p_value(seed, planted):
         raw = leaky_raw(seed, planted)
-        return coupling_p_value(chosen, raw, n_surrogates=19, random_state=seed)
+        return capabilities_of(chosen).p_value(raw, n_surrogates=19, random_state=seed)
 
     assert p_value(0, coupling) == 0.05
     assert 0.3 < np.mean([p_value(seed, None) for seed in range(10)]) < 0.8
@@ -101,7 +95,7 @@ def test_unrelated_bursts_are_not_coupled_envelopes():
         data = gains * rng.normal(size=gains.shape)
         raw = mne.io.RawArray(data, mne.create_info(5, SFREQ, "eeg"))
         chosen = estimator("envelope_correlation")
-        p_values.append(coupling_p_value(chosen, raw, random_state=rng))
+        p_values.append(capabilities_of(chosen).p_value(raw, random_state=rng))
     assert np.sum(np.less_equal(p_values, 0.05)) <= 7
     assert 0.4 < np.mean(p_values) < 0.6
 
@@ -109,12 +103,12 @@ def test_unrelated_bursts_are_not_coupled_envelopes():
 @pytest.mark.parametrize("name", ["phase_mi", "morlet_plv", Correlation])
 def test_other_estimators_see_leakage_but_not_noise(name):
     chosen, raw = estimator(name), leaky_raw(0, seconds=20)
-    assert sees_leakage(chosen)
-    assert coupling_p_value(chosen, raw, n_surrogates=19, random_state=0) == 0.05
+    assert capabilities_of(chosen).sees_leakage
+    assert capabilities_of(chosen).p_value(raw, n_surrogates=19, random_state=0) == 0.05
     noise = mne.io.RawArray(np.random.default_rng(0).normal(size=(5, 2560)), raw.info)
     turned = noise.copy().reorder_channels(noise.ch_names[::-1])
     p_values = {
-        coupling_p_value(chosen, one, n_surrogates=19, random_state=0)
+        capabilities_of(chosen).p_value(one, n_surrogates=19, random_state=0)
         for one in (noise, turned)
     }
     assert len(p_values) == 1
@@ -125,9 +119,9 @@ def test_other_estimators_see_leakage_but_not_noise(name):
 def test_halves_are_the_networks_of_their_data(name):
     chosen = estimator(name)
     raw = mne.concatenate_raws([leaky_raw(0, seconds=20), leaky_raw(1, "lag", 20)])
-    half = usable_seconds(chosen, raw) / 2
-    second = whole_network(chosen, raw, start=half, duration=half)
-    alone = whole_network(chosen, leaky_raw(1, "lag", 20))
+    half = capabilities_of(chosen).usable_seconds(raw, {"own": ()})["own"] / 2
+    second = capabilities_of(chosen).whole_network(raw, start=half, duration=half)
+    alone = capabilities_of(chosen).whole_network(leaky_raw(1, "lag", 20))
     assert_allclose(
         *(dn.networks.read_networks(one).matrices[0] for one in (second, alone)),
         atol=1e-5,
@@ -140,7 +134,9 @@ def test_any_estimator_gives_windows_clear_of_bad_spans(name):
     noise[:, 31 * SFREQ : 32 * SFREQ] = np.nan
     raw = mne.io.RawArray(noise, mne.create_info(["Fz", "Cz", "Pz"], SFREQ, "eeg"))
     raw.set_annotations(mne.Annotations(31, 1, "BAD"))
-    con = windowed_networks(configure_estimator(name, band="theta"), raw)
+    con = capabilities_of(configure_estimator(name, band="theta")).windowed_networks(
+        raw
+    )
     assert con.names == raw.ch_names
     assert len(con.times) >= 5
     assert np.isfinite(con.get_data()).all()
@@ -150,6 +146,8 @@ def test_any_estimator_gives_windows_clear_of_bad_spans(name):
 def test_epochs_give_the_windows_of_their_raw():
     raw, chosen = leaky_raw(0, seconds=20), estimator("morlet_plv")
     epochs = mne.make_fixed_length_epochs(raw, 1.0, preload=True)
-    expected = windowed_networks(chosen, raw).get_data()
-    assert_allclose(windowed_networks(chosen, epochs).get_data(), expected)
-    assert 5.0 not in windowed_networks(chosen, epochs.drop([5])).times
+    expected = capabilities_of(chosen).windowed_networks(raw).get_data()
+    assert_allclose(
+        capabilities_of(chosen).windowed_networks(epochs).get_data(), expected
+    )
+    assert 5.0 not in capabilities_of(chosen).windowed_networks(epochs.drop([5])).times

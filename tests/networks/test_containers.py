@@ -7,6 +7,11 @@ from mne_connectivity import SpectroTemporalConnectivity, read_connectivity
 from numpy.testing import assert_array_equal
 
 from mne_dynnet.networks import make_container, read_networks
+from mne_dynnet.networks.containers import (
+    average_containers,
+    container_names,
+    container_times,
+)
 from mne_dynnet.sensors import sensor_layout, with_montage
 
 NAMES = ["Fz", "Cz", "Pz"]
@@ -84,3 +89,15 @@ def test_listed_pairs_survive_save(pairs, tmp_path):
     networks = read_networks(saved_and_read(container, tmp_path))
     assert_array_equal(networks.edges, pairs)
     assert_array_equal(networks.matrices[0][pairs], data)
+
+
+def test_the_average_of_containers_leaves_them_unchanged():
+    axes = {"names": ["a", "b"], "freqs": [6], "times": [0.0, 0.5], "layout": None}
+    low, high = (
+        make_container(np.full((2, 2, 1, 2), value), method="plv", **axes)
+        for value in (1.0, 4.0)
+    )
+    mean = average_containers([low, high])
+    assert (mean.get_data() == 2.5).all() and (low.get_data() == 1).all()
+    assert container_names(mean) == ["a", "b"]
+    assert container_times(mean).tolist() == [0.0, 0.5]

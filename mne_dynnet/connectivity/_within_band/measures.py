@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from ...networks.containers import dense_values
 from .._coupling.binning import bin_phases
 from .._coupling.matrices import couple
 from .signals import BandSignals
@@ -52,7 +53,7 @@ def _envelope(stretches: Stretches, signals: BandSignals) -> Iterable[np.ndarray
 
     stride = envelope_stride(signals)
     thinned = (np.ascontiguousarray(one[:, ::stride]) for one in stretches)
-    return envelope_correlation(thinned, verbose="error").get_data("dense")[..., 0]
+    return dense_values(envelope_correlation(thinned, verbose="error"))[..., 0]
 
 
 def _information(stretches: Stretches, signals: BandSignals) -> Iterable[np.ndarray]:

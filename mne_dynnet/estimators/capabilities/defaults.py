@@ -53,7 +53,7 @@ class Capabilities:
     @property
     def band(self) -> Band | None:
         """The range of frequencies that are analysed, if the parameters tell."""
-        freqs = np.ravel(self._params.get("freqs", self._params.get("band")))
+        freqs = np.ravel(self._params.get("freqs", self._params.get("band", ())))
         if freqs.dtype.kind not in "iuf" or not len(freqs):
             return None
         return float(freqs.min()), float(freqs.max())
