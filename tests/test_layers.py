@@ -19,8 +19,9 @@ LAYERS = [
     {"viz"},
     {"graph", "stats"},
     {"connectivity", "time_frequency", "preprocessing", "sources", "simulation"},
+    {"recordings"},
     {"states", "links", "communities", "decoding", "estimators"},
-    {"recordings", "design", "study"},
+    {"design", "study"},
     {"pipelines", "report", "_reading"},
     {"commands", "__main__"},
 ]

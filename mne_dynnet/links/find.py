@@ -15,9 +15,7 @@ from .._utils.arguments import RandomState, make_rng
 from .._utils.errors import NotApplicableError
 from .._utils.wording import counted, suggest
 from ..connectivity.bands import BandLike
-from ..sensors import with_montage
-from ..sensors.geometry import channel_positions, fit_sphere
-from ..sensors.picks import pick_sensors
+from ..recordings.steps import prepare_epochs
 from ..stats.sign_flips import check_permutations, fewest_replicates
 from .cohort import FEWEST_TRIALS, Cohort, on_common_nodes
 from .courses import time_courses
@@ -206,20 +204,8 @@ def links_from_trials(
 
 
 def _read_epochs(epochs: mne.BaseEpochs, band: BandLike, picks: Picks) -> BandTrials:
-    """Apply what is pending, place EEG by its names and fill in its bad channels."""
-    info = epochs.info
-    kind = mne.channel_type(info, pick_sensors(info, picks)[0])
-    eeg = mne.pick_types(info, eeg=True, exclude=()) if kind == "eeg" else []
-    bads = [info["ch_names"][k] for k in eeg if info["ch_names"][k] in info["bads"]]
-    unplaced = np.isnan(channel_positions(info)[eeg]).any()
-    if unplaced or bads or not all(one["active"] for one in info["projs"]):
-        epochs = with_montage(epochs).load_data().apply_proj(verbose="error")
-        positions = channel_positions(epochs.info)[eeg]
-        if bads and np.isfinite(positions).all() and 2 * len(bads) < len(eeg):
-            others = [name for name in info["bads"] if name not in bads]
-            origin = fit_sphere(positions)[:3]
-            epochs.interpolate_bads(origin=origin, exclude=others, verbose="error")
-    return band_trials(epochs, band, picks=picks, interpolated=bads)
+    prepared, nodes, interpolated = prepare_epochs(epochs, picks)
+    return band_trials(prepared, band, picks=nodes, interpolated=interpolated)
 
 
 def _assemble(

@@ -9,6 +9,9 @@
 6. **Filter** each unbroken stretch by itself.
 7. **Cut** the trials, at the study's rate, and join the runs.
 8. **Transform**: artefact components, planar gradients, current source density.
+
+Steps 4 and 5 are ``_correct_channels``. Both ``prepare``, for a study's recordings, and
+``prepare_epochs``, for Epochs that a user has cut and cleaned, go through it.
 """
 
 from dataclasses import dataclass, field, replace
@@ -23,7 +26,11 @@ from ..preprocessing import planar_gradients
 from ..preprocessing.chain import USUAL_VARIANCE, choose_planar, clean_in_place
 from ..preprocessing.csd import convert_to_csd
 from ..preprocessing.gross_artifacts import GROSS_ARTIFACT, find_gross_artifacts
+from ..sensors import with_montage
+from ..sensors.geometry import channel_positions
+from ..sensors.picks import pick_sensors
 from . import repair
+from .channels import projected_channels
 from .epoching import Span, as_epochs, cut, event_samples, join, keep_breaks, with_rate
 from .filtering import Edges, bridge_breaks, limit_band, regrid
 from .formats import Data
@@ -97,10 +104,7 @@ def prepare(
             run = runs.pop(0)  # so that one run at a time is in memory
             if survey.trials is not None and number not in survey.trials["run"].values:
                 continue
-            repair.load_needed(run, subject.repairs, bads)
-            repair.compensate(run, subject.grade)
-            repair.project(run)
-            repair.interpolate(run, subject.repairs)
+            run = _correct_channels(run, subject.repairs, bads, grade=subject.grade)
             if isinstance(run, mne.io.BaseRaw):
                 keep_breaks(
                     run, () if survey.trials is None else set(survey.trials["kind"])
@@ -117,6 +121,66 @@ def prepare(
     if csd:
         convert_to_csd(inst)
     return inst, done
+
+
+def prepare_epochs(
+    epochs: mne.BaseEpochs, picks: Any = None
+) -> tuple[mne.BaseEpochs, list[int], list[str]]:
+    """Place, project and repair a user's Epochs, without modifying them.
+
+    Return the Epochs, the indices of the picked channels in them, and the names of the
+    interpolated channels. Bad EEG channels are interpolated from all the others, picked
+    or not, if they are fewer than half; any other bad channel is left out. Epochs that
+    need nothing are returned as they are, neither copied nor loaded.
+    """
+    bads = epochs.info["bads"]
+    picked = pick_sensors(epochs.info, picks, keep_bads=True)
+    is_eeg = mne.channel_type(epochs.info, picked[0]) == "eeg"
+    rows = mne.pick_types(epochs.info, eeg=True, exclude=()) if is_eeg else picked
+    names = [epochs.ch_names[row] for row in rows]
+    interpolated = [name for name in names if is_eeg and name in bads]
+
+    def lacks_positions(info: mne.Info) -> bool:
+        return is_eeg and bool(np.isnan(channel_positions(info)[rows]).any())
+
+    own = epochs
+    if interpolated or projected_channels(own.info) or lacks_positions(own.info):
+        own = with_montage(epochs)
+    if lacks_positions(own.info) or 2 * len(interpolated) >= len(names):
+        interpolated = []
+    kept = {name: name for name in names if name in interpolated or name not in bads}
+    repairs = repair.Repairs(kept, interpolated, missing={})
+    with mne.use_log_level("error"):
+        own = _correct_channels(own, repairs, bads, in_place=own is not epochs)
+    nodes = [epochs.ch_names[row] for row in picked if epochs.ch_names[row] in kept]
+    return own, [own.ch_names.index(name) for name in nodes], interpolated
+
+
+def _correct_channels(
+    run: Data,
+    repairs: repair.Repairs,
+    bads: list[str],
+    *,
+    grade: int | None = None,
+    in_place: bool = True,
+) -> Data:
+    """Apply every step that corrects or mixes the channels of a run, in order.
+
+    Unless ``in_place``, a copy is corrected, and a run whose samples would not change
+    is returned as it is, with all its channels.
+    """
+    if not in_place:
+        if grade is None and not (repairs.interpolated or projected_channels(run.info)):
+            return run
+        run = run.copy()
+    # Loading applies the rejection limits, which may concern any channel.
+    if isinstance(run, mne.BaseEpochs) and len(run.load_data()) == 0:
+        return run
+    repair.load_needed(run, repairs, bads)
+    repair.compensate(run, grade)
+    repair.project(run)
+    repair.interpolate(run, repairs)
+    return run
 
 
 def _cut(run: Data, number: int, subject: AlignedRecording, margin: Span) -> Data:
