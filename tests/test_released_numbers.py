@@ -22,6 +22,14 @@ CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7"]
 CAP += ["C3", "Cz", "C4", "T8", "P3", "Pz", "P4", "Oz"]
 # Messages may be reworded.
 WORDING = {"warnings", "notes", "null"}
+# The one exception: the release tested power between conditions a second time here.
+# These maps now give the p-values of links.contrasts["conditions"], which are as they
+# were. The subjects' values and the estimates in the maps must not change.
+SECOND_POWER_TEST = {
+    f"/links/activity_effects/conditions/{state}/{name}"
+    for state in range(3)
+    for name in ("p_values", "p_corrected", "alpha")
+}
 
 
 def make_epochs(seed, names=CAP, n_trials=40):
@@ -164,7 +172,8 @@ def differences(new, old, place):
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_study_gives_its_released_numbers(study):
-    assert list(differences(study(), dn.read_result(path_of(study)), "")) == []
+    changed = set(differences(study(), dn.read_result(path_of(study)), ""))
+    assert changed - SECOND_POWER_TEST == set()
 
 
 def test_the_stored_studies_hold_findings_and_differ():

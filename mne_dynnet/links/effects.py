@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._runtime.parallel import map_threads
-from ..stats.model_tests import estimate_effect
+from ..stats.model_tests import estimate_effect, map_effect
 from .cohort import Cohort
 from .evidence import EITHER_SIGN, Evidence
-from .table import Link
+from .table import Findings, Link
 
 if TYPE_CHECKING:
     from ..stats import EffectMap
@@ -22,12 +22,16 @@ def estimate_effects(
     cohort: Cohort,
     links: list[Link],
     effects: Mapping[str, Effect],
+    contrast: Findings | None,
     n_permutations: int,
     rng: np.random.Generator,
 ) -> tuple[dict[str, EffectMap], dict[str, dict[int, EffectMap]]]:
     """Return each effect on the links that were found, and on each state's activity.
 
     The links were chosen by the mean of all trials, which knows nothing of the effects.
+    ``contrast`` has tested activity between the conditions already, and that effect
+    repeats its answer. No covariate can enter it: covariates belong to recordings,
+    and both conditions come from the same ones.
     """
     conditions = list(dict.fromkeys(c for e in effects.values() for c in e.conditions))
 
@@ -72,9 +76,47 @@ def estimate_effects(
         if links:
             strengths = effect.gather(lambda label, trials: measured[label][trials][0])
             on_links[name] = estimate(strengths, names, 1)
+        if name == "conditions" and contrast is not None:
+            on_activity[name] = _map_contrast(cohort, contrast, effect, estimate)
+            continue
         activity = effect.gather(lambda label, trials: measured[label][trials][1])
         on_activity[name] = {
             state: estimate(activity[:, :, index], cohort.first.names, len(states))
             for index, state in enumerate(states)
         }
     return on_links, on_activity
+
+
+def _map_contrast(
+    cohort: Cohort,
+    contrast: Findings,
+    effect: Effect,
+    estimate: Callable[[np.ndarray, list[str], int], EffectMap],
+) -> dict[int, EffectMap]:
+    """Return the contrast's test of activity as a map for each state.
+
+    The contrast has corrected p-values only. The uncorrected ones come from sign flips
+    of the same values, the relative differences in power.
+    """
+    names, states = cohort.first.names, cohort.periods.measured
+    rows = [list(cohort.subjects).index(subject) for subject in effect.subjects]
+    decibels = np.stack(contrast.evidence.decibels_by_condition, axis=1)[:, rows]
+    shares = np.array(contrast.evidence.shares)[rows]
+    # The effect is the first condition less the second.
+    cells = np.where(np.isnan(decibels), np.nan, [shares, np.zeros_like(shares)])
+    maps = {}
+    for index, state in enumerate(states):
+        corrected = contrast.activity_p_values[state]
+        uncorrected = estimate(cells[:, :, index], names, len(states)).p_values
+        # With other random flips, a p-value could exceed its corrected one.
+        uncorrected = np.minimum(uncorrected, corrected)
+        maps[state] = map_effect(
+            effect,
+            decibels[:, :, index],
+            names,
+            uncorrected,
+            corrected,
+            "max_t",
+            cohort.alpha,
+        )
+    return maps

@@ -38,7 +38,9 @@ class Evidence:
     values: list[np.ndarray] = field(default_factory=list)
     #: For each subject, the difference in power in dB, state × node.
     decibels: list[np.ndarray] = field(default_factory=list)
-    #: For each replicate, that difference as a share of both sides.
+    #: For each subject, each condition's own power in dB, condition × state × node.
+    decibels_by_condition: list[np.ndarray] = field(default_factory=list)
+    #: For each replicate, the difference in power as a share of both sides.
     shares: list[np.ndarray] = field(default_factory=list)
     #: For each replicate, the difference in induced power, state × node.
     induced: list[np.ndarray] = field(default_factory=list)
@@ -81,6 +83,7 @@ class Evidence:
         total = power.mean(axis=1).sum(axis=0)
         self.shares.extend((power[0] - power[1]) / np.where(total > 0, total, np.inf))
         self.decibels.append(decibels)
+        self.decibels_by_condition.append(np.array([one.decibels for one in sides]))
         level = level.mean(axis=0)
         self.level += n_replicates * level
         self.growth += (change.imag.mean(axis=(0, 1)) * level.imag)[..., rows, columns]

@@ -198,7 +198,7 @@ def links_from_trials(
     from .effects import estimate_effects
 
     on_links, on_activity = estimate_effects(
-        cohort, findings.links, effects, n_permutations, rng
+        cohort, findings.links, effects, differing, n_permutations, rng
     )
     return replace(links, effects=on_links, activity_effects=on_activity)
 

@@ -72,7 +72,9 @@ class Links(Result):
     effects, activity_effects : dict
         From :func:`~mne_dynnet.analyze_events`, by each effect of the design: an
         :class:`~mne_dynnet.stats.EffectMap` over the links' strengths, and one over
-        the nodes for each state.
+        the nodes for each state. For ``"conditions"``, the latter repeats the activity
+        and the p-values of ``contrasts["conditions"]``, which are corrected for all
+        nodes and states.
     node_courses, link_courses : xarray.DataArray | None
         From :func:`~mne_dynnet.analyze_events`, in sliding windows and untested: power
         in dB (condition × node × time), and the strength of each row of ``table``

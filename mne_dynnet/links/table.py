@@ -44,6 +44,8 @@ class Findings:
     activity_p_values: np.ndarray
     n_replicates: int
     tested: bool
+    #: What the test of activity was run on.
+    evidence: Evidence
 
     @property
     def table(self) -> pd.DataFrame:
@@ -74,7 +76,7 @@ def weigh_evidence(
         first, second = decibels[first_group], decibels[~first_group]
         activity[measured] = (first.mean(axis=0) - second.mean(axis=0)).filled(np.nan)
     if n < fewest_replicates(cohort.alpha):
-        return Findings([], activity, p_values, n, tested=False)
+        return Findings([], activity, p_values, n, tested=False, evidence=evidence)
 
     flips, weights = draw_flips(n, n_permutations, rng), mean_weights(n, first_group)
     values, shares = np.array(evidence.values), np.array(evidence.shares)
@@ -107,7 +109,7 @@ def weigh_evidence(
             if growth > 0 or compared or periods.reference != "rest":
                 unit = np.copysign(np.sqrt(powers[list(bundle.nodes)].prod()), growth)
                 links.append(_describe(cohort, bundle, index, means, unit))
-    return Findings(links, activity, p_values, n, tested=True)
+    return Findings(links, activity, p_values, n, tested=True, evidence=evidence)
 
 
 def _subtracts(cohort: Cohort, compared: bool) -> bool:
