@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import squareform
 
-from .evidence import EITHER_SIGN, LAGGED, ZERO_LAG
+from .changes import EITHER_SIGN, LAGGED, ZERO_LAG
 from .flips import Tested
 from .leakage import Leakage
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from .cohort import Cohort
+from .pooling import PooledRecordings
 from .spectra import select
 from .trials import BandTrials
 from .windows import cycle_size, make_wavelets, place, transform
@@ -16,41 +16,43 @@ _MOST_CONDITIONS, _FEWEST_TRIALS = 4, 5
 _MOST_TIMES = 200
 
 
-def time_courses(cohort: Cohort, conditions: Sequence[str] | None) -> xr.DataArray:
+def time_courses(
+    pooled: PooledRecordings, conditions: Sequence[str] | None
+) -> xr.DataArray:
     """Return measure × condition × subject × time, averaged over the nodes."""
-    named = list(conditions or _shared_events(cohort))
-    states, first = cohort.periods.states, cohort.first
+    named = list(conditions or _shared_events(pooled))
+    states, first = pooled.periods.states, pooled.first
     times = sliding_windows(first)[1]
     inside = (times >= states.times[0]) & (times <= states.times[-1])
     times = times[inside] if inside.any() else times
-    each = cohort.each_subject(
+    each = pooled.each_subject(
         lambda own: np.mean([_courses(one, named or [None], times) for one in own], 0)
     )
     courses = np.array(each).transpose(2, 1, 0, 3)
-    reference = reference_windows(cohort, times)
+    reference = reference_windows(pooled, times)
     courses[0] -= courses[0][..., reference].mean(axis=-1, keepdims=True)
     coords = {
         "measure": list(MEASURES),
         "condition": named or ["all trials"],
-        "subject": list(cohort.subjects),
+        "subject": list(pooled.subjects),
         "time": times,
     }
     return xr.DataArray(courses, coords, list(coords))
 
 
-def reference_windows(cohort: Cohort, times: np.ndarray) -> np.ndarray:
+def reference_windows(pooled: PooledRecordings, times: np.ndarray) -> np.ndarray:
     """Mark the windows that end within the baseline, or all without one."""
-    if not (span := cohort.periods.baseline_span):
+    if not (span := pooled.periods.baseline_span):
         return np.ones(len(times), bool)
-    first = cohort.first
+    first = pooled.first
     reach = cycle_size(first.times, first.band) * (first.times[1] - first.times[0])
     reference = (times >= span[0]) & (times <= span[1] - reach)
     reference[np.abs(times - span[0]).argmin()] = True
     return reference
 
 
-def _shared_events(cohort: Cohort) -> list[str]:
-    counts = [Counter(one.events) for one in cohort.recordings.values()]
+def _shared_events(pooled: PooledRecordings) -> list[str]:
+    counts = [Counter(one.events) for one in pooled.recordings.values()]
     names = sorted(set().union(*counts))
     enough = all(count[name] >= _FEWEST_TRIALS for count in counts for name in names)
     return names if enough and 1 < len(names) <= _MOST_CONDITIONS else []

@@ -9,9 +9,9 @@ import numpy as np
 
 from .._runtime.parallel import map_threads
 from ..stats.model_tests import estimate_effect, map_effect
-from .cohort import Cohort
-from .evidence import EITHER_SIGN, Evidence
-from .table import Findings, Link
+from .changes import EITHER_SIGN, ReplicateChanges
+from .pooling import PooledRecordings
+from .table import Link, LinkTests
 
 if TYPE_CHECKING:
     from ..stats import EffectMap
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 
 
 def estimate_effects(
-    cohort: Cohort,
+    pooled: PooledRecordings,
     links: list[Link],
     effects: Mapping[str, Effect],
-    contrast: Findings | None,
+    contrast: LinkTests | None,
     n_permutations: int,
     rng: np.random.Generator,
 ) -> tuple[dict[str, EffectMap], dict[str, dict[int, EffectMap]]]:
@@ -36,33 +36,33 @@ def estimate_effects(
     conditions = list(dict.fromkeys(c for e in effects.values() for c in e.conditions))
 
     def measure(label: str) -> dict[str | None, tuple[np.ndarray, np.ndarray]]:
-        evidence, own = Evidence(), [cohort.recordings[label]]
+        changes, own = ReplicateChanges(), [pooled.recordings[label]]
         n_runs = 1 + any(link.weights[EITHER_SIGN] for link in links)
-        for spectra in cohort.spectra(own, conditions, n_runs):
-            cohort.add(evidence, own, [spectra], 1, compared=False)
+        for spectra in pooled.spectra(own, conditions, n_runs):
+            pooled.add(changes, own, [spectra], 1, compared=False)
         strengths = np.array(
             [
                 [k.weights @ one[:, k.state, k.edge] for k in links]
-                for one in evidence.values
+                for one in changes.values
             ]
         )
         # Zeros stand for an interpolated channel.
         strengths[strengths == 0] = np.nan
-        pairs = zip(strengths, evidence.decibels, strict=True)
+        pairs = zip(strengths, changes.decibels, strict=True)
         return dict(zip(conditions, pairs, strict=True))
 
-    labels = list(cohort.recordings)
+    labels = list(pooled.recordings)
     measured = dict(
-        zip(labels, map_threads(measure, labels, cohort.n_jobs), strict=True)
+        zip(labels, map_threads(measure, labels, pooled.n_jobs), strict=True)
     )
     names = ["{1}–{2}, state {0}".format(*link.row) for link in links]
-    states, on_links, on_activity = cohort.periods.measured, {}, {}
+    states, on_links, on_activity = pooled.periods.measured, {}, {}
     for name, effect in effects.items():
 
         def estimate(
             values: np.ndarray, names: list[str], n: int, effect: Effect = effect
         ) -> EffectMap:
-            alpha = cohort.alpha / effect.n_in_family / n
+            alpha = pooled.alpha / effect.n_in_family / n
             return estimate_effect(
                 effect,
                 values,
@@ -77,19 +77,19 @@ def estimate_effects(
             strengths = effect.gather(lambda label, trials: measured[label][trials][0])
             on_links[name] = estimate(strengths, names, 1)
         if name == "conditions" and contrast is not None:
-            on_activity[name] = _map_contrast(cohort, contrast, effect, estimate)
+            on_activity[name] = _map_contrast(pooled, contrast, effect, estimate)
             continue
         activity = effect.gather(lambda label, trials: measured[label][trials][1])
         on_activity[name] = {
-            state: estimate(activity[:, :, index], cohort.first.names, len(states))
+            state: estimate(activity[:, :, index], pooled.first.names, len(states))
             for index, state in enumerate(states)
         }
     return on_links, on_activity
 
 
 def _map_contrast(
-    cohort: Cohort,
-    contrast: Findings,
+    pooled: PooledRecordings,
+    contrast: LinkTests,
     effect: Effect,
     estimate: Callable[[np.ndarray, list[str], int], EffectMap],
 ) -> dict[int, EffectMap]:
@@ -98,10 +98,10 @@ def _map_contrast(
     The contrast has corrected p-values only. The uncorrected ones come from sign flips
     of the same values, the relative differences in power.
     """
-    names, states = cohort.first.names, cohort.periods.measured
-    rows = [list(cohort.subjects).index(subject) for subject in effect.subjects]
-    decibels = np.stack(contrast.evidence.decibels_by_condition, axis=1)[:, rows]
-    shares = np.array(contrast.evidence.shares)[rows]
+    names, states = pooled.first.names, pooled.periods.measured
+    rows = [list(pooled.subjects).index(subject) for subject in effect.subjects]
+    decibels = np.stack(contrast.changes.decibels_by_condition, axis=1)[:, rows]
+    shares = np.array(contrast.changes.shares)[rows]
     # The effect is the first condition less the second.
     cells = np.where(np.isnan(decibels), np.nan, [shares, np.zeros_like(shares)])
     maps = {}
@@ -117,6 +117,6 @@ def _map_contrast(
             uncorrected,
             corrected,
             "max_t",
-            cohort.alpha,
+            pooled.alpha,
         )
     return maps

@@ -13,17 +13,16 @@ import numpy as np
 from .._runtime.logging import verbose, warn
 from .._utils.arguments import RandomState, make_rng
 from .._utils.errors import NotApplicableError
-from .._utils.wording import counted, suggest
+from .._utils.wording import counted
 from ..connectivity.bands import BandLike
 from ..recordings.steps import prepare_epochs
 from ..stats.sign_flips import check_permutations, fewest_replicates
-from .cohort import FEWEST_TRIALS, Cohort, on_common_nodes
 from .courses import time_courses
 from .over_time import follow
-from .periods import Baseline, choose_periods, read_states
+from .periods import Baseline, read_states
+from .pooling import FEWEST_TRIALS, PooledRecordings, pool_recordings
 from .result import Links
-from .spectra import select
-from .table import Findings, weigh_evidence
+from .table import LinkTests, run_link_tests
 from .trials import BandTrials, band_trials
 
 if TYPE_CHECKING:
@@ -121,27 +120,27 @@ def find_links(
         for number, one in enumerate(listed)
     }
     owners = {label: label for label in trials}
-    cohort, notes = _assemble(
+    pooled, notes = pool_recordings(
         trials, timeline, owners, baseline, conditions, alpha, n_jobs
     )
     between = first_group is not None
-    findings = weigh_evidence(
-        cohort,
-        cohort.gather(conditions, between=between),
+    tests = run_link_tests(
+        pooled,
+        pooled.gather(conditions, between=between),
         compared=between or conditions is not None,
         first_group=first_group,
         n_permutations=n_permutations,
         rng=make_rng(random_state),
     )
-    if not findings.tested:
-        raise NotApplicableError(_too_few(findings, alpha, conditions))
+    if not tests.tested:
+        raise NotApplicableError(_too_few(tests, alpha, conditions))
     sides = [conditions, None if groups is None else list(dict.fromkeys(groups))]
     terms = ["{} − {}".format(*side) for side in sides if side is not None]
     compared = " × ".join(f"({t})" if len(terms) > 1 else t for t in terms) or None
     for note in notes:
         warn(note)
-    links = _make_links(cohort, findings, compared, notes, n_permutations)
-    return replace(links, courses=time_courses(cohort, conditions))
+    links = _make_links(pooled, tests, compared, notes, n_permutations)
+    return replace(links, courses=time_courses(pooled, conditions))
 
 
 def links_from_trials(
@@ -158,47 +157,47 @@ def links_from_trials(
     n_jobs: int | None = None,
 ) -> Links:
     """Return a study's links in all trials, with its contrast and effects."""
-    cohort, notes = _assemble(
+    pooled, notes = pool_recordings(
         trials, states, owners, baseline, conditions, alpha, n_jobs
     )
     rng = make_rng(random_state)
 
-    def weigh(pair: Sequence[str] | None) -> Findings:
-        findings = weigh_evidence(
-            cohort,
-            cohort.gather(pair),
+    def run_tests(pair: Sequence[str] | None) -> LinkTests:
+        tests = run_link_tests(
+            pooled,
+            pooled.gather(pair),
             compared=pair is not None,
             first_group=None,
             n_permutations=n_permutations,
             rng=rng,
         )
-        if not findings.tested:
-            notes.append(_too_few(findings, alpha, pair))
-        return findings
+        if not tests.tested:
+            notes.append(_too_few(tests, alpha, pair))
+        return tests
 
-    findings, contrasts = weigh(None), {}
-    differing = None if conditions is None else weigh(conditions)
-    found = findings.links + (differing.links if differing else [])
-    power, strengths = follow(cohort, found, conditions or ())
+    tests, contrasts = run_tests(None), {}
+    differing = None if conditions is None else run_tests(conditions)
+    found = tests.links + (differing.links if differing else [])
+    power, strengths = follow(pooled, found, conditions or ())
     if conditions and differing:
         title = "{} − {}".format(*conditions)
         contrasts["conditions"] = replace(
-            _make_links(cohort, differing, title, [], n_permutations),
-            link_courses=strengths[len(findings.links) :],
+            _make_links(pooled, differing, title, [], n_permutations),
+            link_courses=strengths[len(tests.links) :],
         )
     links = replace(
-        _make_links(cohort, findings, None, notes, n_permutations),
-        courses=time_courses(cohort, conditions),
+        _make_links(pooled, tests, None, notes, n_permutations),
+        courses=time_courses(pooled, conditions),
         contrasts=contrasts,
         node_courses=power,
-        link_courses=strengths[: len(findings.links)],
+        link_courses=strengths[: len(tests.links)],
     )
-    if not effects or cohort.in_blocks:
+    if not effects or pooled.in_blocks:
         return links
     from .effects import estimate_effects
 
     on_links, on_activity = estimate_effects(
-        cohort, findings.links, effects, differing, n_permutations, rng
+        pooled, tests.links, effects, differing, n_permutations, rng
     )
     return replace(links, effects=on_links, activity_effects=on_activity)
 
@@ -206,48 +205,6 @@ def links_from_trials(
 def _read_epochs(epochs: mne.BaseEpochs, band: BandLike, picks: Picks) -> BandTrials:
     prepared, nodes, interpolated = prepare_epochs(epochs, picks)
     return band_trials(prepared, band, picks=nodes, interpolated=interpolated)
-
-
-def _assemble(
-    trials: Mapping[str, BandTrials],
-    states: NetworkStates,
-    owners: Mapping[str, str],
-    baseline: Baseline,
-    conditions: Sequence[str] | None,
-    alpha: float,
-    n_jobs: int | None,
-) -> tuple[Cohort, list[str]]:
-    if conditions is not None:
-        for label, recording in trials.items():
-            _check_conditions(label, recording, conditions)
-    recordings, notes = on_common_nodes(trials)
-    band = next(iter(trials.values())).band
-    periods, on_periods = choose_periods(states, band, baseline)
-    return Cohort(recordings, owners, periods, alpha, n_jobs), notes + on_periods
-
-
-def _check_conditions(label: str, recording: BandTrials, pair: Sequence[str]) -> None:
-    if (
-        isinstance(pair, str)
-        or len(pair) != 2
-        or not all(isinstance(c, str) for c in pair)
-    ):
-        raise ValueError(f"conditions must be two event names; got {pair!r}.")
-    chosen = [select(recording, condition) for condition in pair]
-    for condition, trials in zip(pair, chosen, strict=True):
-        if len(trials) < 2:
-            counts = Counter(recording.events)
-            listed = ", ".join(f"{name!r} ×{n}" for name, n in counts.items())
-            hint = "" if len(trials) else suggest(condition, counts)
-            raise NotApplicableError(
-                f"A contrast needs two trials of {condition!r}, and {label} has "
-                f"{len(trials)}; {hint or f'its conditions are {listed}.'}"
-            )
-    if set(chosen[0]) & set(chosen[1]):
-        raise ValueError(
-            f"Some trials of {label} belong to both conditions; choose two that "
-            "exclude each other."
-        )
 
 
 def _read_groups(groups: Sequence[str], n_subjects: int, alpha: float) -> np.ndarray:
@@ -266,44 +223,44 @@ def _read_groups(groups: Sequence[str], n_subjects: int, alpha: float) -> np.nda
     return np.array([label == labels[0] for label in labels])
 
 
-def _too_few(findings: Findings, alpha: float, pair: Sequence[str] | None) -> str:
+def _too_few(tests: LinkTests, alpha: float, pair: Sequence[str] | None) -> str:
     needed, each = fewest_replicates(alpha), " of each" * (pair is not None)
     return (
         f"Links {'between the conditions ' * bool(each)}cannot be tested on "
-        f"{counted(findings.n_replicates, 'block')} of trials: that needs {needed} "
+        f"{counted(tests.n_replicates, 'block')} of trials: that needs {needed} "
         f"subjects, or {needed * FEWEST_TRIALS} trials{each}."
     )
 
 
 def _make_links(
-    cohort: Cohort,
-    findings: Findings,
+    pooled: PooledRecordings,
+    tests: LinkTests,
     compared: str | None,
     notes: list[str],
     n_permutations: int,
 ) -> Links:
-    periods = cohort.periods
+    periods = pooled.periods
     reference = periods.reference
-    zero_lag = bool(cohort.first.kind) and (compared is not None or reference != "none")
+    zero_lag = bool(pooled.first.kind) and (compared is not None or reference != "none")
     return Links(
         states=periods.states,
-        names=cohort.first.names,
-        layout=cohort.layout,
+        names=pooled.first.names,
+        layout=pooled.layout,
         band=periods.band,
-        table=findings.table,
-        activity=findings.activity,
-        activity_p_values=findings.activity_p_values,
+        table=tests.table,
+        activity=tests.activity,
+        activity_p_values=tests.activity_p_values,
         roles=[
-            "untested" if role == "tested" and not findings.tested else role
+            "untested" if role == "tested" and not tests.tested else role
             for role in periods.roles
         ],
         baseline=periods.baseline_span,
         reference="none" if compared and reference == "rest" else reference,
         compared=compared,
-        leakage=cohort.first.kind if zero_lag else None,
-        replicates="blocks of trials" if cohort.in_blocks else "subjects",
-        n_replicates=findings.n_replicates,
-        alpha=cohort.alpha,
-        n_permutations=min(n_permutations, 2 ** (findings.n_replicates - 1) - 1),
+        leakage=pooled.first.kind if zero_lag else None,
+        replicates="blocks of trials" if pooled.in_blocks else "subjects",
+        n_replicates=tests.n_replicates,
+        alpha=pooled.alpha,
+        n_permutations=min(n_permutations, 2 ** (tests.n_replicates - 1) - 1),
         notes=notes,
     )

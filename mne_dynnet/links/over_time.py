@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from ..stats.tables import known_mean
-from .cohort import Cohort
+from .changes import EITHER_SIGN, LAGGED, ZERO_LAG
 from .courses import reference_windows, sliding_windows
-from .evidence import EITHER_SIGN, LAGGED, ZERO_LAG
 from .leakage import Leakage, region_leakage
+from .pooling import PooledRecordings
 from .spectra import select, sharing_a_response, squares, without_evoked
 from .table import Link
 from .trials import BandTrials
@@ -17,34 +17,34 @@ from .windows import transform
 
 
 def follow(
-    cohort: Cohort, links: Sequence[Link], conditions: Sequence[str]
+    pooled: PooledRecordings, links: Sequence[Link], conditions: Sequence[str]
 ) -> tuple[xr.DataArray, xr.DataArray]:
     """Return condition × node × time power and link × condition × subject × time.
 
     All trials come first, then the conditions. A link is measured as its test measured
     it: without the evoked response, and with its real part cleared of leakage.
     """
-    wavelets, times = sliding_windows(cohort.first)
-    window = np.count_nonzero(wavelets[:, 0, 0]) * np.diff(cohort.first.times).mean()
-    reference = reference_windows(cohort, times)
-    shared = None if cohort.first.kind == "regions" else cohort.leakage
-    common = _real_readers(cohort, links, shared)
+    wavelets, times = sliding_windows(pooled.first)
+    window = np.count_nonzero(wavelets[:, 0, 0]) * np.diff(pooled.first.times).mean()
+    reference = reference_windows(pooled, times)
+    shared = None if pooled.first.kind == "regions" else pooled.leakage
+    common = _real_readers(pooled, links, shared)
 
     def measure(own: list[BandTrials]) -> tuple[np.ndarray, np.ndarray]:
         readers = common
-        if links and cohort.first.kind == "regions":
-            readers = _real_readers(cohort, links, region_leakage(own))
+        if links and pooled.first.kind == "regions":
+            readers = _real_readers(pooled, links, region_leakage(own))
         each = [
-            _Sliding(cohort, one, times, reference).measure(links, readers, conditions)
+            _Sliding(pooled, one, times, reference).measure(links, readers, conditions)
             for one in own
         ]
         powers, strengths = zip(*each, strict=True)
         return np.mean(powers, axis=0), known_mean(list(strengths))
 
-    powers, strengths = map(list, zip(*cohort.each_subject(measure), strict=True))
+    powers, strengths = map(list, zip(*pooled.each_subject(measure), strict=True))
     axes = {"condition": ["all trials", *conditions]}
-    of_power = axes | {"node": cohort.first.names, "time": times}
-    of_links = axes | {"subject": list(cohort.subjects), "time": times}
+    of_power = axes | {"node": pooled.first.names, "time": times}
+    of_links = axes | {"subject": list(pooled.subjects), "time": times}
     return (
         xr.DataArray(known_mean(powers).astype(np.float32), of_power, list(of_power)),
         xr.DataArray(
@@ -61,12 +61,12 @@ class _Sliding:
 
     def __init__(
         self,
-        cohort: Cohort,
+        pooled: PooledRecordings,
         recording: BandTrials,
         times: np.ndarray,
         reference: np.ndarray,
     ) -> None:
-        self.periods, self.recording = cohort.periods, recording
+        self.periods, self.recording = pooled.periods, recording
         self.times, self.reference = times, reference
         wavelets, centres = sliding_windows(recording)
         nearest = np.abs(centres - times[:, None]).argmin(axis=1)
@@ -136,16 +136,16 @@ class _Sliding:
 
 
 def _real_readers(
-    cohort: Cohort, links: Sequence[Link], leakage: Leakage | None
+    pooled: PooledRecordings, links: Sequence[Link], leakage: Leakage | None
 ) -> np.ndarray:
     """Return, per link, the weights that read its real part beyond leakage.
 
     Removing leakage is self-adjoint, so it is done once here and not in every window.
     """
-    n_nodes = len(cohort.first.names)
+    n_nodes = len(pooled.first.names)
     readers = np.zeros((len(links), n_nodes, n_nodes), np.float32)
     for reader, link in zip(readers, links, strict=True):
-        pair = _nodes(cohort.first, link)
+        pair = _nodes(pooled.first, link)
         reader[pair, pair[::-1]] = 0.5
     return leakage.remove(readers) if links and leakage else readers
 

@@ -1,4 +1,4 @@
-"""From the replicates' evidence to a table of links and maps of activity."""
+"""From the replicates' changes to a table of links and maps of activity."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,9 @@ import pandas as pd
 
 from ..stats.sign_flips import draw_flips, fewest_replicates
 from .bundles import Bundle, find_bundles
-from .cohort import Cohort
-from .evidence import EITHER_SIGN, LAGGED, ZERO_LAG, Evidence
+from .changes import EITHER_SIGN, LAGGED, ZERO_LAG, ReplicateChanges
 from .flips import max_test, mean_weights
+from .pooling import PooledRecordings
 
 _COLUMNS = {
     "state": int,
@@ -35,8 +35,8 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Findings:
-    """What one test found."""
+class LinkTests:
+    """The outcome of the tests of links and of activity."""
 
     links: list[Link]
     #: State × node, for all states.
@@ -45,7 +45,7 @@ class Findings:
     n_replicates: int
     tested: bool
     #: What the test of activity was run on.
-    evidence: Evidence
+    changes: ReplicateChanges
 
     @property
     def table(self) -> pd.DataFrame:
@@ -54,66 +54,66 @@ class Findings:
         return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def weigh_evidence(
-    cohort: Cohort,
-    evidence: Evidence,
+def run_link_tests(
+    pooled: PooledRecordings,
+    changes: ReplicateChanges,
     *,
     compared: bool,
     first_group: np.ndarray | None,
     n_permutations: int,
     rng: np.random.Generator,
-) -> Findings:
+) -> LinkTests:
     """Test all edges of all states as one family, and all nodes as another."""
-    periods, n = cohort.periods, len(evidence.values)
+    periods, n = pooled.periods, len(changes.values)
     measured = periods.measured
     activity, p_values = np.full(
-        (2, len(periods.roles), len(cohort.first.names)), np.nan
+        (2, len(periods.roles), len(pooled.first.names)), np.nan
     )
-    decibels = np.ma.masked_invalid(evidence.decibels)
+    decibels = np.ma.masked_invalid(changes.decibels)
     if first_group is None:
         activity[measured] = decibels.mean(axis=0).filled(np.nan)
     else:
         first, second = decibels[first_group], decibels[~first_group]
         activity[measured] = (first.mean(axis=0) - second.mean(axis=0)).filled(np.nan)
-    if n < fewest_replicates(cohort.alpha):
-        return Findings([], activity, p_values, n, tested=False, evidence=evidence)
+    if n < fewest_replicates(pooled.alpha):
+        return LinkTests([], activity, p_values, n, tested=False, changes=changes)
 
     flips, weights = draw_flips(n, n_permutations, rng), mean_weights(n, first_group)
-    values, shares = np.array(evidence.values), np.array(evidence.shares)
-    evidence.values.clear()
+    values, shares = np.array(changes.values), np.array(changes.shares)
+    changes.values.clear()
     values[:, :, [periods.roles[state] != "tested" for state in measured]] = 0
     if first_group is not None:
         shares = (decibels - decibels.mean(axis=0)).filled(0)
     if compared or periods.reference != "none":
         p_values[measured] = max_test(shares, flips, first_group).p_values
     tested = max_test(values, flips, first_group)
-    largest = np.abs(np.tensordot(weights, evidence.induced, 1)).max(axis=1)
-    levels = np.asarray(evidence.level) / n
+    largest = np.abs(np.tensordot(weights, changes.induced, 1)).max(axis=1)
+    levels = np.asarray(changes.level) / n
     n_sides = (
-        2 if compared and first_group is None else 1 + _subtracts(cohort, compared)
+        2 if compared and first_group is None else 1 + _subtracts(pooled, compared)
     )
     links = []
     for index, level in enumerate(levels):
-        leakage = cohort.leakage or _reach_by_correlation(level.real)
-        bundles = find_bundles(tested, index, largest[index], leakage, cohort.alpha)
+        leakage = pooled.leakage or _reach_by_correlation(level.real)
+        bundles = find_bundles(tested, index, largest[index], leakage, pooled.alpha)
         powers = level.diagonal().real / n_sides
-        if bundles and cohort.leakage:
-            level = cohort.leakage.remove(level.real) + 1j * level.imag
+        if bundles and pooled.leakage:
+            level = pooled.leakage.remove(level.real) + 1j * level.imag
         for bundle in bundles:
             means = tested.mean[:, index, bundle.edge]
-            growth = np.asarray(evidence.growth)[index, bundle.edge]
+            growth = np.asarray(changes.growth)[index, bundle.edge]
             if bundle.signed:
                 whole = means[ZERO_LAG] + 1j * means[LAGGED]
                 growth = (whole.conjugate() * level[bundle.nodes]).real
             # Against the rest of the epoch, a loss is another state's gain.
             if growth > 0 or compared or periods.reference != "rest":
                 unit = np.copysign(np.sqrt(powers[list(bundle.nodes)].prod()), growth)
-                links.append(_describe(cohort, bundle, index, means, unit))
-    return Findings(links, activity, p_values, n, tested=True, evidence=evidence)
+                links.append(_describe(pooled, bundle, index, means, unit))
+    return LinkTests(links, activity, p_values, n, tested=True, changes=changes)
 
 
-def _subtracts(cohort: Cohort, compared: bool) -> bool:
-    return cohort.periods.reference in (
+def _subtracts(pooled: PooledRecordings, compared: bool) -> bool:
+    return pooled.periods.reference in (
         ("baseline",) if compared else ("baseline", "rest")
     )
 
@@ -125,7 +125,7 @@ def _reach_by_correlation(covariance: np.ndarray) -> np.ndarray:
 
 
 def _describe(
-    cohort: Cohort, bundle: Bundle, index: int, means: np.ndarray, unit: float
+    pooled: PooledRecordings, bundle: Bundle, index: int, means: np.ndarray, unit: float
 ) -> Link:
     lagged = LAGGED if bundle.signed else EITHER_SIGN
     real = means[ZERO_LAG] / bundle.kept
@@ -138,8 +138,8 @@ def _describe(
     kind = kind if passed[LAGGED] or passed[EITHER_SIGN] else "zero_lag"
     lag = np.degrees(np.arctan2(abs(means[lagged]), abs(real))) if real else np.nan
     row = (
-        cohort.periods.measured[index],
-        *(cohort.first.names[node] for node in bundle.sites),
+        pooled.periods.measured[index],
+        *(pooled.first.names[node] for node in bundle.sites),
         kind,
         lag,
         size / unit,

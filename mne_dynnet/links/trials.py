@@ -18,14 +18,14 @@ from ..sensors import SensorLayout, sensor_layout
 from ..sensors.geometry import COIL_BITS, are_bipolar, channel_positions
 from ..sensors.picks import pick_sensors
 from ..sensors.regions import leakage_patterns
-from .strays import find_strays
+from .inconsistent_channels import find_inconsistent_channels
 
 if TYPE_CHECKING:
     from .._utils.types import Picks
 
 _SAMPLES_PER_CYCLE = 5
 _BATCH, _PIECE = 32, 16
-_STRAY_RATE, _STRAY_TRIALS = 30.0, 20
+_SCREENING_RATE, _SCREENING_TRIALS = 30.0, 20
 _SMALLEST_GAIN = 1e-6
 
 
@@ -51,8 +51,8 @@ class BandTrials(Result):
     patterns: np.ndarray | None
     #: Which nodes were interpolated, and so hold nothing of their own.
     interpolated: np.ndarray
-    #: Those among them that were found here not to follow their neighbours.
-    strays: list[str]
+    #: Those among them that were found here to be spatially inconsistent.
+    inconsistent: list[str]
 
     def summary(self) -> dict[str, Any]:
         """Return the facts that the text and notebook displays show."""
@@ -116,10 +116,10 @@ def band_trials(
     kind = "regions" if patterns is not None else _kind(info, csd)
     factor = sfreq / (_SAMPLES_PER_CYCLE * band[1])
     data, times = _read(epochs, channels, factor), _thin(epochs.times, factor)
-    strays: list[str] = []
+    inconsistent: list[str] = []
     if kind in ("eeg", "csd"):
         data, rows = _filter_eeg(data, info, kind, 1 / (times[1] - times[0]))
-        strays = [info["ch_names"][row] for row in rows]
+        inconsistent = [info["ch_names"][row] for row in rows]
     if patterns is not None:
         # An inverse favours some regions, which would name their neighbours' links.
         gains = np.sqrt(np.mean(patterns**2, axis=(0, 1)))
@@ -138,8 +138,8 @@ def band_trials(
         coils=np.array([channel["coil_type"] & COIL_BITS for channel in info["chs"]]),
         layout=sensor_layout(info),
         patterns=None if patterns is None else patterns.astype(np.float16),
-        interpolated=np.isin(info["ch_names"], [*interpolated, *strays]),
-        strays=strays,
+        interpolated=np.isin(info["ch_names"], [*interpolated, *inconsistent]),
+        inconsistent=inconsistent,
     )
 
 
@@ -160,17 +160,19 @@ def _laplacian(packed: bytes) -> np.ndarray:
 def _filter_eeg(
     data: np.ndarray, info: mne.Info, kind: str, sfreq: float
 ) -> tuple[np.ndarray, list[int]]:
-    """Return the CSD or the average reference without strays, and those."""
+    """Return the CSD or the average reference, and the channels interpolated in it."""
     positions, is_csd = channel_positions(info), info.get_channel_types()[0] == "csd"
     n = len(positions)
     last = laplacian(positions) if kind == "csd" else np.eye(n) - 1 / n
     to_potentials = np.linalg.pinv(last, _SMALLEST_GAIN) if is_csd else np.eye(n)
-    # Strays are sought in slow waves, whatever the band: muscles make fast ones local.
-    slow = _thin(data[:: max(1, len(data) // _STRAY_TRIALS)], sfreq / _STRAY_RATE)
-    strays, repair = find_strays(to_potentials @ slow, positions)
-    if is_csd and not strays:
-        return data, strays
-    return last @ repair @ to_potentials @ data, strays
+    # Only low frequencies are screened, because muscles make high ones local.
+    slow = _thin(
+        data[:: max(1, len(data) // _SCREENING_TRIALS)], sfreq / _SCREENING_RATE
+    )
+    inconsistent, repair = find_inconsistent_channels(to_potentials @ slow, positions)
+    if is_csd and not inconsistent:
+        return data, inconsistent
+    return last @ repair @ to_potentials @ data, inconsistent
 
 
 def _kind(info: mne.Info, csd: bool) -> str:

@@ -3,11 +3,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from mne_dynnet.links.cohort import Cohort
-from mne_dynnet.links.evidence import EITHER_SIGN, LAGGED, ZERO_LAG
+from mne_dynnet.links.changes import EITHER_SIGN, LAGGED, ZERO_LAG
 from mne_dynnet.links.find import links_from_trials
 from mne_dynnet.links.over_time import follow
 from mne_dynnet.links.periods import choose_periods, read_states
+from mne_dynnet.links.pooling import PooledRecordings
 from mne_dynnet.links.table import Link
 from mne_dynnet.links.trials import band_trials
 
@@ -20,10 +20,12 @@ def prepare(epochs):
 def peak(epochs, pair, kind):
     """Return the largest mean strength of a pair, whether it is a link or not."""
     trials, states, owners = prepare(epochs)
-    cohort = Cohort(trials, owners, choose_periods(states, (4, 8), None)[0], 0.05)
-    edge = list(combinations(cohort.first.names, 2)).index(pair)
+    pooled = PooledRecordings(
+        trials, owners, choose_periods(states, (4, 8), None)[0], 0.05
+    )
+    edge = list(combinations(pooled.first.names, 2)).index(pair)
     link = Link((1, *pair), 0, edge, np.eye(3)[kind])
-    return abs(follow(cohort, [link], ())[1].mean("subject")).max().item()
+    return abs(follow(pooled, [link], ())[1].mean("subject")).max().item()
 
 
 @pytest.mark.parametrize("name", ["pair_60", "pair_0"])

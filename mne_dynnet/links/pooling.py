@@ -10,16 +10,17 @@ import numpy as np
 
 from .._runtime.parallel import map_threads
 from .._utils.errors import NotApplicableError
-from .._utils.wording import counted, enumerate_some
+from .._utils.wording import counted, enumerate_some, suggest
 from ..preprocessing.csd import FEWEST_FOR_CSD
 from ..sensors import SensorLayout
 from ..sensors.layout import median_layout
 from ..sensors.names import canonical_name
+from ..states import NetworkStates
 from ..stats.sign_flips import fewest_replicates
 from ..time_frequency._transform import split_evenly
-from .evidence import Evidence
+from .changes import ReplicateChanges
 from .leakage import Leakage, region_leakage, sensor_leakage
-from .periods import Periods
+from .periods import Baseline, Periods, choose_periods
 from .spectra import Spectra, average, cross_spectra, select
 from .trials import BandTrials
 from .windows import Windows
@@ -34,7 +35,7 @@ _FEWEST_TO_HALVE = 20
 
 
 @dataclass(frozen=True)
-class Cohort:
+class PooledRecordings:
     """The recordings by their labels, with whom each belongs to."""
 
     recordings: dict[str, BandTrials]
@@ -79,7 +80,7 @@ class Cohort:
 
     def gather(
         self, conditions: Sequence[str] | None, *, between: bool = False
-    ) -> Evidence:
+    ) -> ReplicateChanges:
         """Return each replicate's change, or its difference between two conditions.
 
         ``between`` says that replicates will be compared with each other.
@@ -87,12 +88,14 @@ class Cohort:
         compared = between or conditions is not None
         sets: Sequence[str | None] = conditions or [None]
 
-        def gather_some(some: list[tuple[list[BandTrials], int, int]]) -> Evidence:
-            evidence = Evidence()
+        def gather_some(
+            some: list[tuple[list[BandTrials], int, int]],
+        ) -> ReplicateChanges:
+            changes = ReplicateChanges()
             for own, n_replicates, n_runs in some:
                 sides = self.spectra(own, sets, n_runs)
-                self.add(evidence, own, sides, n_replicates, compared)
-            return evidence
+                self.add(changes, own, sides, n_replicates, compared)
+            return changes
 
         # The parts do not depend on n_jobs, so neither does the order of the sums.
         replicates = list(self._replicates(sets, compared))
@@ -100,7 +103,7 @@ class Cohort:
             replicates[part]
             for part in split_evenly(len(replicates), len(replicates) / _PARTS)
         ]
-        return Evidence.join(map_threads(gather_some, parts, self.n_jobs))
+        return ReplicateChanges.join(map_threads(gather_some, parts, self.n_jobs))
 
     def each_subject(
         self, function: Callable[[list[BandTrials]], Value]
@@ -120,7 +123,7 @@ class Cohort:
 
     def add(
         self,
-        evidence: Evidence,
+        changes: ReplicateChanges,
         own: Sequence[BandTrials],
         sides: list[Spectra],
         n_replicates: int,
@@ -135,7 +138,7 @@ class Cohort:
             # Nothing cancels the model's errors for all the steady sources.
             leakage = None
         interpolated = np.any([one.interpolated for one in own], axis=0)
-        evidence.add(sides, leakage, interpolated, n_replicates)
+        changes.add(sides, leakage, interpolated, n_replicates)
 
     @property
     def halves(self) -> int:
@@ -162,7 +165,52 @@ class Cohort:
             yield [one], n_blocks, n_blocks
 
 
-def on_common_nodes(
+def pool_recordings(
+    trials: Mapping[str, BandTrials],
+    states: NetworkStates,
+    owners: Mapping[str, str],
+    baseline: Baseline,
+    conditions: Sequence[str] | None,
+    alpha: float,
+    n_jobs: int | None,
+) -> tuple[PooledRecordings, list[str]]:
+    """Put the recordings on common nodes and periods; return notes for the user."""
+    if conditions is not None:
+        for label, recording in trials.items():
+            _check_conditions(label, recording, conditions)
+    recordings, notes = _on_common_nodes(trials)
+    band = next(iter(trials.values())).band
+    periods, on_periods = choose_periods(states, band, baseline)
+    return PooledRecordings(
+        recordings, owners, periods, alpha, n_jobs
+    ), notes + on_periods
+
+
+def _check_conditions(label: str, recording: BandTrials, pair: Sequence[str]) -> None:
+    if (
+        isinstance(pair, str)
+        or len(pair) != 2
+        or not all(isinstance(c, str) for c in pair)
+    ):
+        raise ValueError(f"conditions must be two event names; got {pair!r}.")
+    chosen = [select(recording, condition) for condition in pair]
+    for condition, trials in zip(pair, chosen, strict=True):
+        if len(trials) < 2:
+            counts = Counter(recording.events)
+            listed = ", ".join(f"{name!r} ×{n}" for name, n in counts.items())
+            hint = "" if len(trials) else suggest(condition, counts)
+            raise NotApplicableError(
+                f"A contrast needs two trials of {condition!r}, and {label} has "
+                f"{len(trials)}; {hint or f'its conditions are {listed}.'}"
+            )
+    if set(chosen[0]) & set(chosen[1]):
+        raise ValueError(
+            f"Some trials of {label} belong to both conditions; choose two that "
+            "exclude each other."
+        )
+
+
+def _on_common_nodes(
     recordings: Mapping[str, BandTrials],
 ) -> tuple[dict[str, BandTrials], list[str]]:
     """Keep the nodes that all recordings have; return notes on what that costs."""
@@ -181,14 +229,16 @@ def on_common_nodes(
             f"Links leave out {enumerate_some(lost)}: bad or missing in some subject."
         )
     picked = {label: one.pick(names) for label, one in recordings.items()}
-    if strays := Counter(name for one in listed for name in one.strays):
-        named = [f"{name} ({n} of {len(listed)})" for name, n in strays.most_common()]
+    if inconsistent := Counter(name for one in listed for name in one.inconsistent):
+        named = [
+            f"{name} ({n} of {len(listed)})" for name, n in inconsistent.most_common()
+        ]
         notes.append(
             "For links, electrodes that do not follow their neighbours were "
             f"interpolated in some recordings: {enumerate_some(named)}."
         )
-        # What is astray in most recordings is so by the set-up, and in the others too.
-        always = np.array([2 * strays[name] > len(listed) for name in names])
+        # A fault in most recordings comes from the set-up, so all of them have it.
+        always = np.array([2 * inconsistent[name] > len(listed) for name in names])
         for label, one in picked.items():
             picked[label] = replace(one, interpolated=one.interpolated | always)
     if len({one.kind for one in listed}) > 1 or not listed[0].kind:
@@ -206,9 +256,12 @@ def _spelt_as(model: list[str], recording: BandTrials) -> BandTrials:
     new = {name: known.get(canonical_name(name), name) for name in recording.names}
     if list(new) == model or len(set(new.values())) < len(new):
         return recording
-    names, strays = [*new.values()], [new[name] for name in recording.strays]
+    names, inconsistent = (
+        [*new.values()],
+        [new[name] for name in recording.inconsistent],
+    )
     layout = recording.layout and replace(recording.layout, names=names)
-    return replace(recording, names=names, strays=strays, layout=layout)
+    return replace(recording, names=names, inconsistent=inconsistent, layout=layout)
 
 
 def _count(recording: BandTrials, conditions: Sequence[str | None]) -> int:

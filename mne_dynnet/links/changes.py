@@ -31,8 +31,8 @@ def edge_values(
 
 
 @dataclass
-class Evidence:
-    """What the replicates say of one difference: in time, or between conditions."""
+class ReplicateChanges:
+    """Each replicate's change from the reference, or difference between conditions."""
 
     #: For each replicate, kind × state × edge.
     values: list[np.ndarray] = field(default_factory=list)
@@ -50,8 +50,8 @@ class Evidence:
     growth: np.ndarray | float = 0.0
 
     @classmethod
-    def join(cls, parts: list["Evidence"]) -> "Evidence":
-        """Return the evidence of several sets of replicates together."""
+    def join(cls, parts: list["ReplicateChanges"]) -> "ReplicateChanges":
+        """Return the changes of several sets of replicates together."""
         sums = (
             reduce(operator.add, (getattr(part, one.name) for part in parts))
             for one in fields(cls)

@@ -1,4 +1,4 @@
-"""Electrodes whose signal does not belong where they lie.
+"""Find spatially inconsistent channels, which their neighbours do not predict.
 
 A reference electrode that was stored against another reference is one. It carries
 distant activity to its own place, which looks like coupling at zero lag.
@@ -15,35 +15,38 @@ _LARGEST_SHARE = 0.1
 _STIFFNESS, _N_TERMS, _SMOOTHING = 3, 30, 1e-5
 
 
-def find_strays(
+def find_inconsistent_channels(
     data: np.ndarray, positions: np.ndarray
 ) -> tuple[list[int], np.ndarray]:
-    """Return the strays of trial × electrode × time, and a matrix that mends them."""
+    """Return the inconsistent channels' indices, and a matrix that interpolates them.
+
+    ``data`` is trial × electrode × time.
+    """
     precision = _spline_precision(positions)
     n = len(positions)
     # Differences leave out the drifts, which say nothing of the band.
     steps = np.diff(data).astype(np.float32)
     steps -= steps.mean(axis=1, keepdims=True)
     own = _variance(steps)
-    strays: list[int] = []
+    inconsistent: list[int] = []
     repair = np.eye(n)
-    while len(strays) < _LARGEST_SHARE * n:
+    while len(inconsistent) < _LARGEST_SHARE * n:
         misses = precision @ repair / precision.diagonal()[:, None]
         missed = _variance(misses.astype(np.float32) @ steps)
         # Electrodes at the rim are harder to predict.
         surprise = missed * precision.diagonal()
         worst = int(np.argmax(surprise * (missed > _UNEXPLAINED * own)))
-        if worst in strays or not (
+        if worst in inconsistent or not (
             missed[worst] > _UNEXPLAINED * own[worst]
             and surprise[worst] > _TIMES_THE_USUAL * np.median(surprise)
         ):
             break
-        strays.append(worst)
+        inconsistent.append(worst)
         repair = np.eye(n)
-        repair[strays] -= np.linalg.solve(
-            precision[np.ix_(strays, strays)], precision[strays]
+        repair[inconsistent] -= np.linalg.solve(
+            precision[np.ix_(inconsistent, inconsistent)], precision[inconsistent]
         )
-    return strays, repair
+    return inconsistent, repair
 
 
 def _variance(trials: np.ndarray) -> np.ndarray:
