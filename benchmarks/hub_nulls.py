@@ -11,14 +11,16 @@ import xarray as xr
 import mne_dynnet as dn
 from mne_dynnet import graph
 from mne_dynnet.estimators import configure_estimator
-from mne_dynnet.estimators.continuous import whole_network
+from mne_dynnet.estimators.capabilities import capabilities_of
 from mne_dynnet.simulation.noise import pink_noise
 
 N_NODES, N_SUBJECTS, N_RECORDINGS, SFREQ, N_TIMES = 32, 12, 240, 100.0, 3000
 N_HUBS = 6
 MEASURES = {
     "coupling": lambda raw: dn.pac_connectivity(raw, "delta", ["beta"]),
-    "ciPLV": lambda raw: whole_network(configure_estimator("ciplv", band="alpha"), raw),
+    "ciPLV": lambda raw: capabilities_of(
+        configure_estimator("ciplv", band="alpha")
+    ).whole_network(raw),
 }
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
-from mne_dynnet._runtime.parallel import count_threads
+from mne_dynnet._runtime.threads import count_threads
 
 
 def best_time(

@@ -10,7 +10,7 @@ from measure import best_time, hardware, median_time, peak_gflops, peak_megabyte
 from mne_connectivity import spectral_connectivity_epochs
 
 import mne_dynnet as dn
-from mne_dynnet._runtime.parallel import count_threads
+from mne_dynnet._runtime.threads import count_threads
 from mne_dynnet.time_frequency._rihaczek_plan import SUMS, plan_rihaczek
 from mne_dynnet.time_frequency._smoothing import ChoiWilliams
 

@@ -19,8 +19,7 @@ from scipy import fft, signal
 import mne_dynnet as dn
 from mne_dynnet.design import Design
 from mne_dynnet.estimators import configure_estimator
-from mne_dynnet.estimators.continuous import coupling_p_value
-from mne_dynnet.estimators.windowed import windowed_networks
+from mne_dynnet.estimators.capabilities import capabilities_of
 from mne_dynnet.simulation.noise import pink_noise
 from mne_dynnet.states.recurring.compare import compare_states
 
@@ -32,9 +31,9 @@ ALPHA = signal.butter(2, (9, 12), "bandpass", fs=SFREQ, output="sos")
 
 def alpha_windows(raw: mne.io.BaseRaw, estimator: str = "morlet_plv") -> object:
     """Return a network for each 2 s."""
-    return windowed_networks(
-        configure_estimator(estimator, band=(8, 13)), raw, window=2
-    )
+    return capabilities_of(
+        configure_estimator(estimator, band=(8, 13))
+    ).windowed_networks(raw, window=2)
 
 
 def count_states(name: str, cohorts: Iterator[list]) -> None:
@@ -145,7 +144,7 @@ def leakage() -> None:
             for name in ("ciplv", "envelope_correlation"):
                 estimator = configure_estimator(name, band="alpha")
                 alarms[name, kind] += (
-                    coupling_p_value(estimator, own, random_state=rng) <= 0.05
+                    capabilities_of(estimator).p_value(own, random_state=rng) <= 0.05
                 )
     print(f"Alarms in 200 mixtures: {dict(alarms)}")
 

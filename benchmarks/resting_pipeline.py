@@ -16,7 +16,7 @@ import numpy as np
 from measure import hardware, run_python
 
 import mne_dynnet as dn
-from mne_dynnet._runtime.parallel import count_threads
+from mne_dynnet._runtime.threads import count_threads
 from mne_dynnet.simulation.helmet import helmet_info
 from mne_dynnet.simulation.resting import _add_artifacts, _brain
 

@@ -15,7 +15,7 @@ from measure import best_time, hardware, run_python
 from mne_connectivity import spectral_connectivity_epochs
 
 import mne_dynnet as dn
-from mne_dynnet._runtime.parallel import count_threads
+from mne_dynnet._runtime.threads import count_threads
 
 N_SUBJECTS, N_TRIALS, N_PEER_SUBJECTS, N_SIMULATED = 91, 100, 5, 13
 NETWORK_MEGABYTES = 62 * 62 * 256 * 4 / 1e6

@@ -89,7 +89,6 @@ def test_containers_of_mne_connectivity_sit_in_one_file(imports):
         for name in names
         if name.partition(".")[0] == "mne_connectivity"
         and name.rpartition(".")[2] not in for_arrays
-        and path.parts[0] != "pipelines"
     }
     assert users == {str(Path("networks", "containers.py"))}
 

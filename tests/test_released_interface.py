@@ -16,9 +16,12 @@ import pytest
 
 import mne_dynnet as dn
 from mne_dynnet.commands.main import make_parser
+from mne_dynnet.pipelines.options.events import EventOptions
+from mne_dynnet.pipelines.options.resting import RestingOptions
 
 RECORDS = Path(__file__).parent / "fixtures" / "released-interface"
 API_PAGE = Path(__file__).parents[1] / "doc" / "api.rst"
+DECLARED = {"analyze_events": EventOptions, "analyze_resting": RestingOptions}
 # Defaults that misled; doc/upgrading.rst names the value that restores each.
 CHANGED_DEFAULTS = {
     "d8f84df": {
@@ -41,9 +44,23 @@ def describe_parameters(function):
     return described
 
 
+def describe_pipeline(function, options):
+    """Give the default that applies where the signature leaves an argument unset."""
+    described = describe_parameters(function)
+    for name, declared in options.declarations().items():
+        if declared.is_unset(inspect.signature(function).parameters[name].default):
+            described[name][1] = repr(declared.default)
+    if options is EventOptions:  # The band is left to the default estimator.
+        freqs = dn.estimators.get_estimator(options.estimator).freqs
+        described["band"][1] = f"({min(freqs):g}, {max(freqs):g})"
+    return described
+
+
 def describe_name(name):
     """Return the parameters of a function, or of a class and all of its members."""
     offered = attrgetter(name)(dn)
+    if name in DECLARED:
+        return {name: describe_pipeline(offered, DECLARED[name])}
     if not inspect.isclass(offered):
         return {name: describe_parameters(offered)}
     is_error = issubclass(offered, Exception)
@@ -61,6 +78,15 @@ def describe_name(name):
     return described
 
 
+def default_of(action, parser):
+    """Return the value that applies if a flag is left out, unless it sets an entry."""
+    for declared in parser.get_default("declarations").values():
+        for flag in declared.flags:
+            if flag.name in (*action.option_strings, action.dest) and not flag.key:
+                return flag.keywords.get("default", declared.default)
+    return None
+
+
 def describe_commands():
     [commands] = (
         action
@@ -72,7 +98,7 @@ def describe_commands():
             "nargs": action.nargs,
             "choices": list(action.choices or ()),
             "required": action.required,
-            "default": repr(action.default),
+            "default": repr(default_of(action, parser)),
         }
         for command, parser in commands.choices.items()
         for action in parser._actions
@@ -129,7 +155,9 @@ def test_released_flags(released):
         assert now["nargs"] == then["nargs"], flag
         assert now["required"] <= then["required"], flag
         assert not now["choices"] or set(then["choices"]) <= set(now["choices"]), flag
-        if now["default"] != then["default"]:
+        # These stood for a flag that was not given, whatever applied then.
+        had_value = then["nargs"] != 0 and then["default"] not in ("None", "[]")
+        if had_value and now["default"] != then["default"]:
             changed.add(flag)
     assert changed == {one for one in released["changed"] if "--" in one}
 

@@ -1,11 +1,13 @@
 """``mne-dynnet demo``: analyse a simulated study and compare with what was planted."""
 
-import argparse
+from dataclasses import dataclass
 from functools import partial
 from math import dist
 from typing import Any
 
-from . import options
+from ..pipelines.options.declaration import MAIN, Options, option
+from ..pipelines.options.flag_values import switch
+from .demo_resting import analyze_simulated_rest
 from .running import run_analysis
 
 _N_SUBJECTS, _N_TRIALS = 12, 100
@@ -14,27 +16,24 @@ _LAG = 60.0
 _NEAR = 0.04
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the command's options."""
-    main = options.add_main_group(parser)
-    main.add_argument(
-        "--resting",
-        action="store_true",
-        help="simulate a resting MEG study instead of a flanker task",
+@dataclass(frozen=True, kw_only=True)
+class DemoOptions(Options):
+    """Which study is simulated."""
+
+    resting: bool = option(
+        False,
+        switch("--resting", MAIN, "simulate a resting MEG study, not a flanker task"),
     )
-    options.add_run_options(parser, main)
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: dict[str, Any]) -> None:
     """Simulate, analyse, write the results and print them beside the truth."""
-    if arguments.resting:
-        from . import demo_resting
-
-        demo_resting.run(arguments)
+    if arguments.pop("resting", False):
+        run_analysis(analyze_simulated_rest, arguments)
         return
     cohort: Any = None
 
-    def analyze(_: object) -> Any:
+    def analyze(**options: Any) -> Any:
         from .._runtime.logging import logger
         from ..pipelines import analyze_events
         from ..simulation import simulate_flanker
@@ -42,16 +41,16 @@ def run(arguments: argparse.Namespace) -> None:
         nonlocal cohort
         logger.info(f"Simulating {_N_SUBJECTS} subjects in a flanker task")
         cohort = simulate_flanker(
-            _N_SUBJECTS, _N_TRIALS, lag=_LAG, random_state=arguments.seed
+            _N_SUBJECTS, _N_TRIALS, lag=_LAG, random_state=options["random_state"]
         )
         return analyze_events(
             {f"simulated-{n:02d}": one for n, one in enumerate(cohort.epochs, start=1)},
             conditions=("error", "correct"),
             key_graphs={"baseline": _BASELINE},
-            **options.run_settings(arguments),
+            **options,
         )
 
-    analysis = run_analysis(arguments, analyze)
+    analysis = run_analysis(analyze, arguments)
     _print_boundaries(cohort.boundaries.tolist(), analysis.states.boundaries.tolist())
     planted = [(s, a, b) for s, pairs in enumerate(cohort.edges) for a, b in pairs]
     _print_links("Links", planted, analysis.links)

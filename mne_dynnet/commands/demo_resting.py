@@ -1,11 +1,7 @@
 """``mne-dynnet demo --resting``: a simulated cohort, with small counts."""
 
-import argparse
 from dataclasses import replace
 from typing import Any
-
-from .options import run_settings
-from .running import run_analysis
 
 _N_PER_GROUP = 10
 _COUNTS: dict[str, Any] = {
@@ -24,29 +20,25 @@ _ABOUT = (
 ).format(**_COUNTS)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    """Simulate the cohort, analyse it, and write the results."""
+def analyze_simulated_rest(**options: Any) -> Any:
+    """Simulate the cohort and analyse it."""
+    from .._runtime.logging import logger
+    from ..pipelines import analyze_resting
+    from ..simulation import simulate_resting
 
-    def analyze(_: list[Any]) -> Any:
-        from .._runtime.logging import logger
-        from ..pipelines import analyze_resting
-        from ..simulation import simulate_resting
-
-        logger.info(_ABOUT)
-        cohort = simulate_resting(
-            _N_PER_GROUP, duration=40, random_state=arguments.seed
-        )
-        analysis = analyze_resting(
-            dict(zip(cohort.subjects, cohort.raws, strict=True)),
-            groups=cohort.groups,
-            line_freq=None,
-            ica=True,
-            bands=["delta-beta"],
-            n_folds=4,
-            n_repeats=2,
-            **_COUNTS,
-            **run_settings(arguments),
-        )
-        return replace(analysis, settings={**analysis.settings, "about": _ABOUT})
-
-    run_analysis(arguments, analyze)
+    logger.info(_ABOUT)
+    cohort = simulate_resting(
+        _N_PER_GROUP, duration=40, random_state=options["random_state"]
+    )
+    analysis = analyze_resting(
+        dict(zip(cohort.subjects, cohort.raws, strict=True)),
+        groups=cohort.groups,
+        line_freq=None,
+        ica=True,
+        bands=["delta-beta"],
+        n_folds=4,
+        n_repeats=2,
+        **_COUNTS,
+        **options,
+    )
+    return replace(analysis, settings={**analysis.settings, "about": _ABOUT})

@@ -7,17 +7,55 @@ import io
 import os
 import sys
 import unicodedata
-from collections.abc import Sequence
-from typing import NoReturn
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
 
 from .. import __version__
-from . import demo, events, resting, states
+from ..pipelines.options.declaration import Options
+from ..pipelines.options.events import EventOptions
+from ..pipelines.options.resting import RestingOptions
+from ..pipelines.options.states import NetworkFileOptions
+from . import demo
+from .flags import add_flags, read_flags
+from .running import CommandOptions, run_analysis
 
-_COMMANDS = {
-    "events": (events, "find the network states and links around an event"),
-    "resting": (resting, "test resting-state networks, and compare groups"),
-    "states": (states, "find states in networks that were computed elsewhere"),
-    "demo": (demo, "analyse a simulated study, offline"),
+
+def _events(arguments: dict[str, Any]) -> None:
+    from ..pipelines import analyze_events
+
+    run_analysis(analyze_events, arguments)
+
+
+def _resting(arguments: dict[str, Any]) -> None:
+    from ..pipelines import analyze_resting
+
+    run_analysis(analyze_resting, arguments)
+
+
+def _states(arguments: dict[str, Any]) -> None:
+    from ..pipelines.events.pipeline import analyze_network_files
+
+    run_analysis(analyze_network_files, arguments)
+
+
+# Each command's function, options and summary.
+_COMMANDS: dict[str, tuple[Callable[..., None], type[Options], str]] = {
+    "events": (
+        _events,
+        EventOptions,
+        "find the network states and links around an event",
+    ),
+    "resting": (
+        _resting,
+        RestingOptions,
+        "test resting-state networks, and compare groups",
+    ),
+    "states": (
+        _states,
+        NetworkFileOptions,
+        "find states in networks that were computed elsewhere",
+    ),
+    "demo": (demo.run, demo.DemoOptions, "analyse a simulated study, offline"),
 }
 _PLAIN = {"−": "-", "–": "-", "×": "x", "≤": "<=", "≥": ">=", "±": "+/-", "→": "->"}
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
@@ -29,18 +67,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Windows consoles lack "−" and "α".
             stream.reconfigure(errors="mne_dynnet")
-    arguments = make_parser().parse_args(
+    parsed = make_parser().parse_args(
         _spell_band(sys.argv[1:] if argv is None else argv)
     )
+    debug = vars(parsed).pop("debug", False)
     # Figures go into the report, so no window is needed, and clusters have none.
     os.environ["MPLBACKEND"] = "agg"
     try:
-        arguments.run(arguments)
+        parsed.run(read_flags(parsed, parsed.declarations))
     except KeyboardInterrupt:
         print("\nmne-dynnet: interrupted; run it again to resume.", file=sys.stderr)
         return 130
     except Exception as error:
-        if arguments.debug:
+        if debug:
             raise
         print(f"mne-dynnet: error: {_describe(error)}", file=sys.stderr)
         return 1
@@ -53,6 +92,8 @@ def run_process() -> NoReturn:
     # is slow and frees nothing.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     code = main()
+    if processes := sys.modules.get("mne_dynnet._runtime.processes"):
+        processes.stop_idle_workers()  # faster than letting them wind down
     gc.freeze()
     sys.exit(code)
 
@@ -66,15 +107,16 @@ def make_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, (module, summary) in _COMMANDS.items():
+    for name, (run, options, summary) in _COMMANDS.items():
         description = f"{summary.capitalize()}."
         # argparse's own usage would fill the first screen with every option.
-        usage = "%(prog)s" + " FILE [FILE ...]" * (module is not demo) + " [options]"
+        usage = "%(prog)s" + " FILE [FILE ...]" * (name != "demo") + " [options]"
         command = commands.add_parser(
             name, help=summary, description=description, usage=usage
         )
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        declarations = options.declarations() | CommandOptions.declarations()
+        add_flags(command, declarations)
+        command.set_defaults(run=run, declarations=declarations)
     return parser
 
 

@@ -1,48 +1,76 @@
 """What every command does around its analysis."""
 
-import argparse
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
+
+from ..pipelines.options.common import RUNNING, RunOptions
+from ..pipelines.options.declaration import MAIN, Flag, option
+from ..pipelines.options.flag_values import switch
 
 Analysis = TypeVar("Analysis", bound=Any)
 
 
+@dataclass(frozen=True, kw_only=True)
+class CommandOptions(RunOptions):
+    """The options that only commands have."""
+
+    output: Path | None = option(
+        None,
+        Flag(
+            "--output",
+            MAIN,
+            "folder for report.html, result.h5 and the tables (default: "
+            "mne-dynnet-results, or derivatives/mne-dynnet in a BIDS root)",
+            short="-o",
+            type=Path,
+            metavar="DIR",
+        ),
+    )
+    overwrite: bool = option(
+        False, switch("--overwrite", RUNNING, "replace earlier results in DIR")
+    )
+    debug: bool = option(False, switch("--debug", RUNNING, "show errors' tracebacks"))
+
+
 def run_analysis(
-    arguments: argparse.Namespace, analyze: Callable[[list[Any]], Analysis]
+    analyze: Callable[..., Analysis], arguments: dict[str, Any]
 ) -> Analysis:
     """Check the output folder, call ``analyze``, write its results and say so."""
+    from .._runtime.processes import start_idle_worker
+
+    if "inputs" in arguments and not arguments.get("scheduler"):
+        start_idle_worker("mne_dynnet.pipelines.inputs")
+
     import mne
 
     from .._runtime.logging import logger
     from ..pipelines import outputs
-    from ..recordings import derivative
+    from ..recordings import derivative, find_recordings
 
-    recordings = _find_recordings(arguments)
-    default = derivative.default_output(recordings) if recordings else None
-    arguments.output = arguments.output or default or Path("mne-dynnet-results")
-    derivative.check_derivative_folder(arguments.output, recordings)
-    outputs.check_output(arguments.output, overwrite=arguments.overwrite)
-    with mne.use_log_level("warning" if arguments.quiet else "info"):
-        analysis = analyze(recordings)
+    arguments, recordings = dict(arguments), []
+    output, overwrite = arguments.pop("output", None), arguments.pop("overwrite", False)
+    if "inputs" in arguments:
+        bids: dict[str, Any] = {
+            name: arguments.get(name) for name in ("task", "session")
+        }
+        recordings = arguments["inputs"] = find_recordings(arguments["inputs"], **bids)
+    output = (
+        output or derivative.default_output(recordings) or Path("mne-dynnet-results")
+    )
+    derivative.check_derivative_folder(output, recordings)
+    outputs.check_output(output, overwrite=overwrite)
+    with mne.use_log_level(arguments.pop("verbose", "info")):
+        analysis = analyze(**{"cache": output / "cache"} | arguments)
         logger.info("Writing the report")
     with mne.use_log_level("warning"):
         paths = analysis.write(
-            arguments.output, overwrite=arguments.overwrite, n_jobs=arguments.n_jobs
+            output, overwrite=overwrite, n_jobs=arguments.get("n_jobs")
         )
-    derivative.write_derivative_description(arguments.output, recordings)
+    derivative.write_derivative_description(output, recordings)
     _print_summary(analysis.summary(), paths)
     return analysis
-
-
-def _find_recordings(arguments: argparse.Namespace) -> list[Any]:
-    from ..recordings import find_recordings
-
-    if not hasattr(arguments, "inputs"):
-        return []
-    return find_recordings(
-        arguments.inputs, task=arguments.task, session=arguments.session
-    )
 
 
 def _print_summary(summary: dict[str, object], paths: Sequence[Path]) -> None:

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 from sklearn.base import clone
 
+from .._runtime.batches import map_batches
 from .._runtime.logging import verbose, warn
-from .._runtime.parallel import map_batches
 from .._utils.arguments import RandomState, spawn_seeds
 from .adjacency import linked_nodes
 from .cohort import SubjectGraphs, read_cohort

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._runtime.logging import progress, verbose, warn
-from .._runtime.parallel import count_threads, map_threads
+from .._runtime.threads import count_threads, map_threads
 from .._utils.arguments import RandomState, check_count, check_fraction, spawn_seeds
 from ..graph.nulls import rewire
 from ..graph.partitions import (

@@ -1,14 +1,13 @@
 """PAC networks with their surrogate test, split halves and check for harmonics."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from .._runtime.parallel import map_threads
+from .._runtime.threads import map_threads
 from .._utils.arguments import RandomState
 from ._coupling.engine import Estimate, check_bands, estimate_coupling
 from ._coupling.harmonics import has_harmonics
@@ -119,18 +118,3 @@ def _p_value(
         yield from map_threads(edges, moves[FIRST_LOOK:], n_jobs)
 
     return surrogate_p_value(draw(), len(phases), log=True, stop_early=True)
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """The former `BandEstimate`, for the resting pipeline."""
-
-    p_value: float
-    halves: NDArray[np.float64]
-    harmonics: bool = False
-
-
-def weigh_coupling(*args: Any, **options: Any) -> dict[str, Any]:
-    """Call `estimate_and_test_pac` by its former name, for the resting pipeline."""
-    estimates = estimate_and_test_pac(*args, **options)
-    return {name: (one.network, one) for name, one in estimates.items()}

@@ -12,7 +12,7 @@ from mne.time_frequency import BaseTFR, EpochsTFR
 from numpy.typing import ArrayLike
 
 from .._runtime.logging import logger, verbose
-from .._runtime.parallel import count_threads
+from .._runtime.threads import count_threads
 from .._utils.arguments import check_option
 from .._utils.errors import NotApplicableError
 from ..limits import check_result_size

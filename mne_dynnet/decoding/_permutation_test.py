@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from .._runtime.parallel import map_batches
+from .._runtime.batches import map_batches
 from ..stats.permutation import sequential_p
 from ._experiment import TIE, Experiment
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
+from .._runtime.batches import map_batches
 from .._runtime.logging import verbose
-from .._runtime.parallel import map_batches
 from .._utils.arguments import RandomState, check_count, spawn_seeds
 from ..networks.containers import is_container
 from ..stats.covariates import Covariates

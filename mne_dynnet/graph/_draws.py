@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._runtime.batches import map_batches
 from .._runtime.logging import progress
-from .._runtime.parallel import map_batches
 from .._utils.arguments import RandomState, spawn_seeds
 from ._stack import Stack
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._runtime.parallel import map_threads
+from .._runtime.threads import map_threads
 from ..limits import check_result_size
 from ..sensors import SensorLayout
 from ..sensors.names import find_node

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from .._runtime.parallel import count_threads, map_threads
+from .._runtime.threads import count_threads, map_threads
 from .._utils.arguments import check_option
 from ._paths import neighbourhood_sums, nodal_efficiencies
 from ._reading import read_stack

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._runtime.parallel import map_threads
+from .._runtime.threads import map_threads
 from ..stats.model_tests import estimate_effect, map_effect
 from .changes import EITHER_SIGN, ReplicateChanges
 from .pooling import PooledRecordings

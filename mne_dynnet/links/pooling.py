@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._runtime.parallel import map_threads
+from .._runtime.threads import map_threads
 from .._utils.errors import NotApplicableError
 from .._utils.wording import counted, enumerate_some, suggest
 from ..preprocessing.csd import FEWEST_FOR_CSD

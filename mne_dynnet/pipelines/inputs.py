@@ -1,30 +1,43 @@
 """Take the recordings of a study to one set of channels and times."""
 
-from collections.abc import Sequence
-from dataclasses import astuple, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
 import pandas as pd
 
 from .._runtime.logging import logger
-from .._utils.arguments import check_option
 from .._utils.wording import enumerate_some
+from ..design import Design, read_design
 from ..preprocessing.csd import FEWEST_FOR_CSD
 from ..recordings import Recording
-from ..recordings import find_recordings as find_recordings
-from ..recordings.alignment import CHANNEL_RULES, Channels, without_strangers
+from ..recordings.alignment import Channels, drop_incompatible
 from ..recordings.channels import named_picks
 from ..recordings.sampling import agree_on_times, same_rate
 from ..recordings.steps import AlignedRecording
 from ..recordings.survey import Reading, Survey, survey_recording
 from ..sensors.montage import read_montage
 from ..sensors.names import find_node
-from ..study import Keyed, Stage, Study
-from ..study import SubjectsFailed as SubjectsFailed
-from ..study.keys import make_key
+from ..study import Study
+from .options.common import DesignOptions
 
-Subject = Keyed[AlignedRecording]
+
+def design_of(
+    recordings: Sequence[Recording],
+    options: DesignOptions,
+    conditions: Sequence[str] | None = None,
+) -> Design:
+    """Return the design that the options describe."""
+    return read_design(
+        options.groups,
+        recordings,
+        column=options.group_column,
+        covariates=options.covariates,
+        score=options.score,
+        conditions=conditions,
+        alpha=options.alpha,
+    )
 
 
 def align_recordings(
@@ -32,49 +45,50 @@ def align_recordings(
     recordings: Sequence[Recording],
     reading: Reading,
     rule: str = "interpolate",
-) -> tuple[list[Subject], pd.DataFrame]:
-    """Survey the recordings; return those that fit together, and every repair.
+) -> tuple[dict[str, AlignedRecording], pd.DataFrame]:
+    """Screen the recordings; return those that fit together, and every repair.
 
-    A subject's key holds only its own repairs, so that adding a subject leaves the
-    others' cached work valid unless it changes the channels or the rate.
+    Each holds only its own repairs, so that adding a recording leaves the others'
+    cached work valid unless it changes the channels or the rate.
     """
-    check_option("channel_rule", rule, tuple(CHANNEL_RULES))
     if isinstance(reading.montage, str | PathLike) and reading.montage != "auto":
-        # The key then follows the content of a file.
+        # The cache then follows the content of a file.
         reading = replace(reading, montage=read_montage(reading.montage))
 
-    def fail(name: str, error: str) -> None:
-        study.fail(name, "screening", error)
+    def fail(label: str, error: str) -> None:
+        study.fail(label, "screening", error)
 
-    stage = Stage("screening", survey_recording, {"reading": reading})
-    surveyed = {one.name: one for one in study.attempt(stage, study.enrol(recordings))}
-    surveys = {name: Survey(**one.value) for name, one in surveyed.items()}
-    if not (surveys := without_strangers(surveys, fail)):
+    known = study.identify(recordings)
+    # A file is first opened here, and its reader may crash.
+    has_files = any(recording.paths for recording in recordings)
+    screened = study.map(
+        "screening", survey_recording, known, isolated=has_files, reading=reading
+    )
+    surveys = {label: Survey(**fields) for label, fields in screened.items()}
+    if not (surveys := drop_incompatible(surveys, fail)):
         study.check_failures(0)
     for name in named_picks(reading.picks):
         find_node([own for one in surveys.values() for own in one.names], name)
     grids = agree_on_times(surveys, reading.trials is not None, fail)
-    surveys = {name: surveys[name] for name in grids}
+    surveys = {label: surveys[label] for label in grids}
     channels = Channels(surveys, rule)
-    grades = [grade for one in surveys.values() for grade in one.grades]
-    grade, subjects = max(grades, default=None), []
-    for recording in (one for one in recordings if one.label in surveys):
-        name = recording.label
-        repairs, grid = channels.repairs(name), grids[name]
-        value = AlignedRecording(
-            recording, reading, surveys[name], repairs, grade, grid
+    grade = max((g for one in surveys.values() for g in one.grades), default=None)
+    aligned = {
+        label: AlignedRecording(
+            known[label], reading, survey, channels.repairs(label), grade, grids[label]
         )
-        key = make_key(surveyed[name].key, astuple(repairs), channels.kept, grade, grid)
-        subjects.append(Keyed(name, key, value))
+        for label, survey in surveys.items()
+    }
     columns = ["subject", "channel", "reason", "action"]
     table = pd.DataFrame(list(channels.rows()), columns=columns, dtype=str)
-    _say_changes(study, subjects, table)
-    return subjects, table
+    _say_changes(study, aligned, table)
+    return aligned, table
 
 
-def choose_csd(csd: Any, study: Study, subjects: Sequence[Subject]) -> bool:
+def choose_csd(csd: Any, study: Study, recordings: Iterable[AlignedRecording]) -> bool:
     """Return whether to take the current source density; "auto" does where it can."""
-    surveys = [one.value.survey for one in subjects]
+    listed = list(recordings)
+    surveys = [one.survey for one in listed]
     is_eeg = surveys[0].ch_type == "eeg"
     placed = is_eeg and all(survey.can_interpolate for survey in surveys)
     if csd != "auto":
@@ -84,7 +98,7 @@ def choose_csd(csd: Any, study: Study, subjects: Sequence[Subject]) -> bool:
                 f"common reference; {'give a montage, or ' * is_eeg}switch csd off."
             )
         return bool(csd)
-    dense = len(subjects[0].value.repairs.names) >= FEWEST_FOR_CSD
+    dense = len(listed[0].repairs.names) >= FEWEST_FOR_CSD
     if is_eeg and not (placed and dense):
         lack = "a montage, scalp electrodes and a common reference"
         study.note(
@@ -96,10 +110,10 @@ def choose_csd(csd: Any, study: Study, subjects: Sequence[Subject]) -> bool:
 
 
 def _say_changes(
-    study: Study, subjects: Sequence[Subject], table: pd.DataFrame
+    study: Study, recordings: Mapping[str, AlignedRecording], table: pd.DataFrame
 ) -> None:
     guesses: dict[str, None] = {}
-    for name, one in ((subject.name, subject.value) for subject in subjects):
+    for name, one in recordings.items():
         guesses |= dict.fromkeys(one.survey.guesses)
         if not all(same_rate(rate, one.grid.sfreq) for rate in one.survey.rates):
             study.note(f"Resampled to {one.grid.sfreq:g} Hz, the lowest rate.", name)

@@ -2,17 +2,14 @@
 
 import json
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from operator import call
 from os import PathLike
 from pathlib import Path
 
-import mne
 import pandas as pd
 
-from .._runtime.forking import return_free_memory
-from .._runtime.parallel import map_processes
 from ..io import Result, write_tsv
 from ..io.folders import (
     check_not_held,
@@ -20,51 +17,13 @@ from ..io.folders import (
     explain_held_file,
     explain_write_error,
 )
-from ..report.figure_files import FOLDER, collect_figures
+from ..report.figure_files import FOLDER
+from ..report.page import Page
 
-_ALWAYS = ("report.html", "result.h5")
+_ALWAYS = _REPORT, _RESULT = "report.html", "result.h5"
 # Files are made in one hidden folder, which takes the second name once all are whole.
 _WRITING, _MOVING = ".mne-dynnet-writing", ".mne-dynnet-moving"
 _MANIFEST = ".mne-dynnet-files.json"
-
-
-class Analysis(Result):
-    """Base of the results of whole studies."""
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Return the tidy tables, by the names of their TSV files."""
-        raise NotImplementedError
-
-    def report(self) -> mne.Report:
-        """Return a self-contained report."""
-        raise NotImplementedError
-
-    def write(
-        self,
-        folder: str | PathLike[str],
-        *,
-        overwrite: bool = False,
-        n_jobs: int | None = None,
-    ) -> list[Path]:
-        """Write ``report.html``, ``result.h5`` and the tables, all or none.
-
-        The report's figures are also written to ``figures/``, as SVG.
-
-        Parameters
-        ----------
-        folder : path-like
-            Made if it does not exist.
-        overwrite : bool
-            Whether to replace earlier results in it.
-        n_jobs : int | None
-            The cores that draw the figures; None uses all.
-
-        Returns
-        -------
-        list of Path
-            The files but the figures, the report first.
-        """
-        return _write_outputs(self, Path(folder).expanduser(), overwrite, n_jobs)
 
 
 def check_output(folder: str | PathLike[str], *, overwrite: bool) -> None:
@@ -76,40 +35,36 @@ def check_output(folder: str | PathLike[str], *, overwrite: bool) -> None:
         check_not_held(path)
 
 
-def _write_outputs(
-    analysis: Analysis, folder: Path, overwrite: bool, n_jobs: int | None
+def write_outputs(
+    result: Result,
+    tables: Mapping[str, pd.DataFrame],
+    draw: Callable[[], Page],
+    folder: Path,
+    overwrite: bool,
 ) -> list[Path]:
+    """Write the files into a hidden folder, and move them into place together."""
     check_writable(folder)
     check_writable(folder / FOLDER)
-    tables = {f"{name}.tsv": table for name, table in analysis.tables().items()}
-    names = [*_ALWAYS, *tables]
+    names = [*_ALWAYS, *(f"{name}.tsv" for name in tables)]
     _check_free(folder, names, overwrite)
     for path in _earlier_files(folder, names):
         check_not_held(path)
     staging = folder / _WRITING
-    figures: dict[str, bytes] = {}
     try:
         shutil.rmtree(staging, ignore_errors=True)
         (staging / FOLDER).mkdir(parents=True)
-
-        def draw() -> None:
-            with collect_figures(n_jobs) as drawn:
-                report = analysis.report()
-            report.save(staging / _ALWAYS[0], open_browser=False, verbose="warning")
-            figures.update(drawn)
-
-        def store() -> None:
-            for name, table in tables.items():
-                write_tsv(table, staging / name, overwrite=True)
-            analysis.save(staging / _ALWAYS[1], overwrite=True)
-
-        return_free_memory()
-        # The first runs in this process.
-        map_processes(call, (draw, store), n_jobs)
-        _check_free(folder, figures, overwrite)
-        for name, content in figures.items():
+        for name, table in tables.items():
+            write_tsv(table, staging / f"{name}.tsv", overwrite=True)
+        # Saving mostly waits for the disk, so the figures are drawn meanwhile.
+        with ThreadPoolExecutor(1) as thread:
+            saving = thread.submit(result.save, staging / _RESULT, overwrite=True)
+            page = draw()
+            page.finish().save(staging / _REPORT, open_browser=False, verbose="warning")
+            saving.result()
+        _check_free(folder, page.figure_files, overwrite)
+        for name, content in page.figure_files.items():
             (staging / name).write_bytes(content)
-        everything = [*names, *figures]
+        everything = [*names, *page.figure_files]
         (staging / _MANIFEST).write_text(json.dumps(everything), encoding="utf-8")
         _move_into_place(staging, folder, everything)
     except OSError as error:

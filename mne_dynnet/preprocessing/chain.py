@@ -10,7 +10,7 @@ import mne
 import numpy as np
 
 from .._runtime.logging import logger, verbose
-from .._runtime.parallel import count_threads
+from .._runtime.threads import count_threads
 from .._utils.arguments import RandomState, check_option, check_positive, spawn_seeds
 from ..io import Result
 from ..sensors.picks import pick_sensors

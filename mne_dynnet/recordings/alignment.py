@@ -110,7 +110,7 @@ def _by_identity(survey: Survey) -> dict[str, str]:
     return names if distinct else {name: name for name in survey.names}
 
 
-def without_strangers(
+def drop_incompatible(
     surveys: dict[str, Survey], fail: Callable[[str, str], None]
 ) -> dict[str, Survey]:
     """Fail the recordings whose sensors are not those of the majority."""

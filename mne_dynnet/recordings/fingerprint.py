@@ -6,6 +6,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
+from xxhash import xxh3_128, xxh3_128_digest
 
 from . import bids
 from .companions import recording_files
@@ -18,14 +19,14 @@ def digest_run(run: Path | Data) -> bytes:
     """Hash a file with its companions and sidecars, or an object in memory."""
     digest = hashlib.sha256()
     for piece in _file_pieces(run) if isinstance(run, Path) else _object_pieces(run):
-        digest.update(hashlib.sha256(piece).digest())
+        digest.update(xxh3_128_digest(piece))
     return digest.digest()
 
 
 def _file_pieces(path: Path) -> Iterator[bytes]:
     for file in [*recording_files(path), *bids.sidecars(path)]:
         with file.open("rb") as stream:
-            yield hashlib.file_digest(stream, "sha256").digest()
+            yield hashlib.file_digest(stream, xxh3_128).digest()
 
 
 def _object_pieces(data: Data) -> Iterator[bytes]:

@@ -27,11 +27,14 @@ class Recording:
         ``"sub-01"`` for BIDS names, else the label.
     runs : tuple
         Absolute paths, or Raw or Epochs objects, which are never modified.
+    content_digest : str | None
+        The `fingerprint`, which stands for the recording in a study's cache keys.
     """
 
     label: str
     subject: str
     runs: tuple[Path | Data, ...] = field(repr=False)
+    content_digest: str | None = field(default=None, repr=False)
 
     @property
     def paths(self) -> tuple[Path, ...]:

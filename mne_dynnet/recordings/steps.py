@@ -49,6 +49,8 @@ class AlignedRecording:
     repairs: repair.Repairs
     grade: int | None
     grid: Grid
+    #: Gross artefacts that an earlier preparation found, to be marked without a search.
+    artifacts: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +84,6 @@ def prepare(
     margin: Span = (0.0, 0.0),
     band_limit: Edges | None = None,
     find_artifacts: bool = False,
-    artifacts: np.ndarray | None = None,
     line_freq: float | str | None = None,
     ica: bool = False,
     planar: bool | str = False,
@@ -93,8 +94,7 @@ def prepare(
     """Return loaded Raw or Epochs, and a record of the cleaning.
 
     Epochs hold the survey's trials, in its order, with ``margin`` seconds added.
-    ``artifacts`` from the record of an earlier call are marked without a new search,
-    whatever ``find_artifacts`` says. Only continuous data are marked.
+    Gross artefacts are marked in continuous data only.
     """
     survey, parts = subject.survey, []
     bads = [name for name, fault in survey.faults.items() if fault != NO_POSITION]
@@ -114,7 +114,7 @@ def prepare(
                 limit_band(run, band_limit)
             parts.append(_cut(run, number, subject, margin))
         inst = join(parts)
-    done = Cleaning()
+    done, artifacts = Cleaning(), subject.artifacts
     if isinstance(inst, mne.io.BaseRaw) and (find_artifacts or artifacts is not None):
         done = _mark_artifacts(inst, artifacts)
     inst, done = _clean(inst, done, line_freq, ica, planar, seed, n_jobs)

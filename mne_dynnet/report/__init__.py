@@ -1,1 +1,1 @@
-"""The sections of the HTML reports."""
+"""What the sections of every report are built from: the page, tables and figures."""

@@ -2,10 +2,6 @@
 
 import io
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,33 +18,10 @@ _LAYOUT_STEPS = 2**20
 _STYLE: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "mne-dynnet"}
 
 
-@dataclass(frozen=True)
-class Gathering:
-    """Files by their paths in a folder, and the cores that may draw them."""
-
-    files: dict[str, bytes]
-    n_jobs: int | None
-
-    def keep(self, svg: bytes, section: str) -> str:
-        """Return the path under which a figure is kept."""
-        words = re.findall("[a-z0-9]+", section.lower())[:6]
-        name = f"{FOLDER}/{'_'.join([f'{len(self.files) + 1:02d}', *words])}.svg"
-        self.files[name] = svg
-        return name
-
-
-GATHERING: ContextVar[Gathering | None] = ContextVar("figures", default=None)
-
-
-@contextmanager
-def collect_figures(n_jobs: int | None) -> Iterator[dict[str, bytes]]:
-    """Gather the figures of reports made in the block, by their paths in a folder."""
-    gathering = Gathering({}, n_jobs)
-    token = GATHERING.set(gathering)
-    try:
-        yield gathering.files
-    finally:
-        GATHERING.reset(token)
+def name_figure_file(number: int, section: str) -> str:
+    """Return the path of a figure within the output folder."""
+    words = re.findall("[a-z0-9]+", section.lower())[:6]
+    return f"{FOLDER}/{'_'.join([f'{number:02d}', *words])}.svg"
 
 
 def settle_layout(figure: "Figure", dots_per_inch: float) -> None:

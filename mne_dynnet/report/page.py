@@ -2,32 +2,35 @@
 
 import base64
 import io
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from html import escape
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
-from uuid import uuid4
 
 import mne
 import pandas as pd
 
 from .. import __version__
-from .._runtime.parallel import map_processes
+from .._runtime.processes import map_processes
 from .._utils.wording import enumerate_some
 from .cells import format_value, render_table
-from .figure_files import GATHERING, draw_svg, settle_layout
+from .figure_files import draw_svg, name_figure_file, settle_layout
+from .references import cited_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..viz.explorer import Explorer
 
+Builder = Callable[["Page", Any], None]
+
 _DOTS_PER_INCH = 130
 _QUICK_PNG = {"compress_level": 3}
 # Stands for a figure's file, whose number is known once all sections are in order.
-_FILE = f"<{uuid4().hex}>"
-_WINDOWLESS = ("agg", "pdf", "ps", "svg", "inline")
+# Escaped text cannot contain it.
+_FILE = "<figure-file>"
 _STYLE = """
 .dynnet { max-width: 76rem; }
 .dynnet p, .dynnet li, .dynnet figcaption { max-width: 54rem; }
@@ -50,24 +53,21 @@ _STYLE = """
 class Page:
     """A report in the making. Every string given to it is shown as plain text."""
 
-    def __init__(self, title: str) -> None:
-        self._title = title
+    def __init__(self, title: str, *, with_svg: bool = False) -> None:
+        self._title, self._with_svg = title, with_svg
         self._sections: list[tuple[str, list[str]]] = []
         self._svgs: list[bytes] = []
+        #: With ``with_svg``, `finish` puts each figure here under its path.
+        self.figure_files: dict[str, bytes] = {}
 
-    def add_sections(self, *builders: Callable[["Page"], None]) -> None:
-        """Let each builder add its own sections; for files, several work at once."""
-        from matplotlib import pyplot
+    def add_sections(
+        self, builders: Sequence[Builder], analysis: Any, n_jobs: int | None
+    ) -> None:
+        """Let each ``builder(page, analysis)`` add its sections, several at once."""
+        from matplotlib import rcParams
 
-        def build(builder: Callable[[Page], None]) -> Page:
-            builder(part := Page(self._title))
-            return part
-
-        n_jobs: int | None = 1
-        # A window system does not survive in a copy of the process.
-        if gathering := GATHERING.get():
-            backend = pyplot.get_backend().lower().split("_")[-1]
-            n_jobs = gathering.n_jobs if backend in _WINDOWLESS else 1
+        style = {name: rcParams[name] for name in rcParams if name != "backend"}
+        build = partial(_build_part, analysis, self._with_svg, style)
         for part in map_processes(build, builders, n_jobs):
             self._sections += part._sections
             self._svgs += part._svgs
@@ -128,7 +128,7 @@ class Page:
         image = io.BytesIO()
         figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, pil_kwargs=_QUICK_PNG)
         note = ""
-        if GATHERING.get():
+        if self._with_svg:
             self._svgs.append(draw_svg(figure))
             note = f' <span class="file">{_FILE}</span>'
         pyplot.close(figure)
@@ -175,14 +175,12 @@ class Page:
         if len(warnings):
             self.table(_merge_subjects(warnings), "Warnings.", max_rows=None)
 
-    def methods(
-        self, text: str, references: Iterable[str], settings: Mapping[str, Any]
-    ) -> None:
-        """Add the methods (a paragraph per line), references, settings, versions."""
+    def methods(self, paragraphs: Sequence[str], settings: Mapping[str, Any]) -> None:
+        """Add the methods, the works that they cite, the settings and the versions."""
         self.section("Methods")
-        for paragraph in text.splitlines():
+        for paragraph in paragraphs:
             self.text(paragraph)
-        self.items(sorted(set(references)))
+        self.items(cited_in(" ".join(paragraphs)))
         self.section("Settings")
         packages = ("mne", "mne-connectivity", "numpy", "scipy")
         versions = [f"{name} {version(name)}" for name in packages]
@@ -192,17 +190,29 @@ class Page:
         """Return the report."""
         report = mne.Report(title=self._title, image_format="png", verbose="warning")
         report.add_custom_css(_STYLE)
-        gathering, svgs = GATHERING.get(), iter(self._svgs)
+        svgs = enumerate(self._svgs, start=1)
         for title, parts in self._sections:
             tag = "".join(letter if letter.isalnum() else "-" for letter in title)
             html = f'<div class="dynnet">{"".join(parts)}</div>'
-            while gathering and _FILE in html:
-                html = html.replace(_FILE, gathering.keep(next(svgs), title), 1)
+            while _FILE in html:
+                number, svg = next(svgs)
+                self.figure_files[name := name_figure_file(number, title)] = svg
+                html = html.replace(_FILE, name, 1)
             report.add_html(html, title, tags=(tag.lower(),))
         return report
 
     def _add(self, html: str) -> None:
         self._sections[-1][1].append(html)
+
+
+def _build_part(
+    analysis: Any, with_svg: bool, style: dict[Any, Any], builder: Builder
+) -> Page:
+    from matplotlib import rc_context
+
+    with rc_context(style):
+        builder(part := Page("", with_svg=with_svg), analysis)
+    return part
 
 
 def _fold(html: str, summary: str) -> str:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from .._runtime.parallel import map_batches
+from .._runtime.batches import map_batches
 from ._cluster_mass import running_mass
 from .permutation import max_statistic_p
 from .t_maps import TMaps

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from .._runtime.parallel import map_batches
+from .._runtime.batches import map_batches
 from ._components import component_sizes
 from .permutation import count_at_least, max_statistic_p, p_from_hits
 

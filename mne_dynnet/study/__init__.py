@@ -1,4 +1,4 @@
-"""Run the stages of a study: cached, resumable, locally or on Dask."""
+"""Run the functions of a study: cached, resumable, locally or on Dask."""
 
 import lazy_loader
 

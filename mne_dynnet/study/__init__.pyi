@@ -2,6 +2,3 @@ from .keys import fix_seed as fix_seed
 from .runner import Study as Study
 from .runner import SubjectsFailed as SubjectsFailed
 from .runner import open_study as open_study
-from .stage import Keyed as Keyed
-from .stage import Stage as Stage
-from .stage import gather as gather

@@ -1,4 +1,4 @@
-"""Finished stages on disk, one file for each key."""
+"""Finished computations on disk, one file for each key."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,11 +9,10 @@ from ..io import read_tree, write_tree
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a stage gave for one subject: a value and warnings, or an error."""
+    """The value that a function returned, and the warnings that it gave."""
 
-    value: Any = None
-    warnings: tuple[str, ...] = ()
-    error: str | None = None
+    value: Any
+    warnings: tuple[str, ...]
 
 
 def read_outcome(path: Path | None) -> Outcome | None:
@@ -24,12 +23,12 @@ def read_outcome(path: Path | None) -> Outcome | None:
         stored = read_tree(path)
         return Outcome(stored["value"], tuple(stored["warnings"]))
     except (OSError, ValueError, KeyError, TypeError):
-        # Writes are atomic, so only damage leads here; computing mends it.
+        # Writes are atomic, so only damage leads here, and computing repairs it.
         return None
 
 
 def write_outcome(outcome: Outcome, path: Path | None) -> None:
-    """Store a success, with its warnings so that a resumed run repeats them."""
+    """Store a value with its warnings, so that a resumed run repeats them."""
     if path is None:
         return
     path.parent.mkdir(parents=True, exist_ok=True)

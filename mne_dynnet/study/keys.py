@@ -10,20 +10,22 @@ from os import PathLike, fspath
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
+import xarray as xr
+from xxhash import xxh3_128_hexdigest
 
+from .._runtime.code_digests import (
+    describe_users_code,
+    library_versions,
+    package_digest,
+)
 from .._utils.arguments import RandomState, spawn_seeds
+from ..networks.containers import container_parts, is_container
 
 
-def make_key(*parts: Any) -> str:
-    """Return a digest of the values, whatever their types' memory layout."""
-    text = json.dumps(parts, default=_describe, sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
-
-
-def digest_array(values: ArrayLike) -> str:
-    """Return a digest of an array that is too large for ``make_key`` to list."""
-    return hashlib.sha256(np.ascontiguousarray(values).data).hexdigest()
+def make_key(*values: Any) -> str:
+    """Return a digest of the values, the package's code and the libraries' versions."""
+    return _digest([_describe(values), package_digest(), library_versions()])
 
 
 def fix_seed(random_state: RandomState) -> int:
@@ -33,25 +35,47 @@ def fix_seed(random_state: RandomState) -> int:
 
 
 def derive_seed(seed: int, purpose: str) -> int:
-    """Return a seed of its own for one subject or one step."""
-    return int(make_key(seed, purpose)[:8], 16)
+    """Return a seed of its own for one recording or one step."""
+    return int(_digest([seed, purpose])[:8], 16)
+
+
+def _digest(description: Any) -> str:
+    return hashlib.sha256(json.dumps(description).encode()).hexdigest()[:32]
 
 
 def _describe(value: Any) -> Any:
+    """Return a value's content as lists, text and numbers."""
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
+        content = np.ascontiguousarray(value).reshape(-1).view(np.uint8)
+        return [value.dtype.str, value.shape, xxh3_128_hexdigest(content.data)]
+    if isinstance(value, list | tuple | range):
+        return [_describe(item) for item in value]
+    return _describe(_take_apart(value))
+
+
+def _take_apart(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    if isinstance(value, range):
-        return list(value)
+    if isinstance(value, Mapping):
+        return list(value.items())
     if isinstance(value, slice):
         return repr(value)
-    if isinstance(value, Mapping):
-        return dict(value)
     if isinstance(value, PathLike):
         return fspath(value)
     if isinstance(value, partial):
-        return [value.func, value.args, value.keywords]
+        return [value.func, value.args, sorted(value.keywords.items())]
     if inspect.isfunction(value) or inspect.isclass(value):
-        return [value.__module__, value.__qualname__, _source(value)]
+        return [value.__module__, value.__qualname__, describe_users_code(value)]
+    if getattr(value, "content_digest", None):
+        return value.content_digest
+    if isinstance(value, pd.DataFrame):
+        return [value.index.tolist(), value.to_dict("list")]
+    if isinstance(value, xr.DataArray):
+        return [value.values, {d: value[d].values for d in value.dims}, value.attrs]
+    if is_container(value):
+        return container_parts(value)
     if is_dataclass(value):
         return {field.name: getattr(value, field.name) for field in fields(value)}
     if hasattr(value, "get_params"):
@@ -62,13 +86,3 @@ def _describe(value: Any) -> Any:
         f"A setting of type {type(value).__name__} cannot be part of a cache key; "
         "use numbers, text, lists, arrays or scikit-learn estimators."
     )
-
-
-def _source(code: Any) -> str:
-    """Return the text of other people's code; ours is in every key already."""
-    if code.__module__.partition(".")[0] == __name__.partition(".")[0]:
-        return ""
-    try:
-        return inspect.getsource(code)
-    except (OSError, TypeError):
-        return ""

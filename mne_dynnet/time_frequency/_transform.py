@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from .._kernels.lanes import LANES, count_blocks
-from .._runtime.parallel import count_threads, map_threads
+from .._runtime.threads import count_threads, map_threads
 from .._utils.errors import NotApplicableError
 from ._signals import Signals, Sink
 from ._trials import TrialReader

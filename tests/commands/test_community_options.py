@@ -1,22 +1,17 @@
-import argparse
-
 import pytest
 
-from mne_dynnet.commands.community_options import (
-    add_community_options,
-    community_settings,
-)
+from mne_dynnet.commands.flags import read_flags
+from mne_dynnet.commands.main import make_parser
 from mne_dynnet.communities.find import check_community_options
 
 
 def read(line):
-    parser = argparse.ArgumentParser()
-    add_community_options(parser)
-    return community_settings(parser.parse_args(line.split()))
+    parsed = make_parser().parse_args(["events", "a-epo.fif", *line.split()])
+    return read_flags(parsed, parsed.declarations).get("communities")
 
 
 def test_flags_become_keywords():
-    assert read("") is False
+    assert read("") is None
     assert read("--communities") == {"n_communities": "auto"}
     given = read("--communities 4 --grafica-order 2 --grafica-alpha 1 2")
     assert given == {"n_communities": 4, "order": 2, "alpha": [1, 2]}

@@ -50,9 +50,11 @@ def test_malformed_values_are_usage_errors(option, capsys):
 @pytest.mark.parametrize("band", [["beta"], ["15", "30"]])
 def test_a_band_by_name_or_edges_leaves_the_files_after_it(band, monkeypatch):
     seen = []
-    monkeypatch.setattr("mne_dynnet.commands.events.run", seen.append)
+    monkeypatch.setattr(
+        "mne_dynnet.commands.main.run_analysis", lambda _, given: seen.append(given)
+    )
     assert main(["events", "--band", *band, "a-epo.fif"]) == 0
-    assert list(seen[0].band) == [15, 30] and len(seen[0].inputs) == 1
+    assert seen[0]["band"] == [15, 30] and len(seen[0]["inputs"]) == 1
 
 
 @pytest.mark.parametrize(
@@ -67,13 +69,13 @@ def test_a_band_that_coupling_cannot_take_names_the_cure(bands, cure, tmp_path, 
 
 
 def test_a_windows_console_gets_plain_spellings(monkeypatch):
-    def run(_):
+    def run(*_):
         print("a − b: α ≤ 0.05, 20 × 漢")
 
     console = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
     monkeypatch.setattr("sys.stdout", console)
-    monkeypatch.setattr("mne_dynnet.commands.demo.run", run)
-    assert main(["demo"]) == 0
+    monkeypatch.setattr("mne_dynnet.commands.main.run_analysis", run)
+    assert main(["events", "a-epo.fif"]) == 0
     assert (
         console.buffer.getvalue().decode("cp1252") == "a - b: alpha <= 0.05, 20 × ?\n"
     )

@@ -12,7 +12,7 @@ from mne_dynnet.design import read_design
 from mne_dynnet.links.find import links_from_trials
 from mne_dynnet.links.trials import band_trials
 from mne_dynnet.recordings import find_recordings
-from mne_dynnet.report import event_links
+from mne_dynnet.report import links as link_report
 from mne_dynnet.report.page import Page
 from mne_dynnet.report.references import cited_in
 
@@ -40,7 +40,7 @@ def test_lines_join_the_linked_nodes_on_a_map_of_activity(two_pairs):
         figure
     )
     assert "Coupling weakens" not in texts(figure)
-    [line] = event_links.describe_links(two_pairs)
+    [line] = link_report.describe_links(two_pairs)
     assert line.startswith("Links: F3–P4, F4–P3 (zero lag) in state 1 (largest")
 
 
@@ -52,15 +52,15 @@ def test_activity_without_links_claims_none(scene):
     ):
         assert not any(map(drawn, figure.axes))
         assert "Power changes" in texts(figure) and "Lagged link" not in texts(figure)
-    [line] = event_links.describe_links(links)
+    [line] = link_report.describe_links(links)
     assert line.startswith("Links: none beyond activity and leakage. Power at some")
     assert "rises in state 1" in line
-    [line] = event_links.describe_links(replace(links, activity=-links.activity))
+    [line] = link_report.describe_links(replace(links, activity=-links.activity))
     assert "falls in state 1" in line and "rises in state 1" not in line
     quiet = replace(
         links, activity_p_values=np.ones((3, 62)), roles=["short", "short", "tested"]
     )
-    [line] = event_links.describe_links(quiet)
+    [line] = link_report.describe_links(quiet)
     assert line.endswith("They were not tested in states 0 and 1 (too short).")
 
 
@@ -88,7 +88,7 @@ def test_too_few_trials_are_not_called_no_link(scene, two_pairs):
     links = links_from_trials(trials, two_pairs.states, owners={"a": "a"})
     assert "cannot be tested on 3 blocks" in links.notes[0]
     assert "No link" not in texts(links.plot(show=False))
-    assert event_links.describe_links(links) == ["Links could not be tested."]
+    assert link_report.describe_links(links) == ["Links could not be tested."]
 
 
 def test_a_score_is_related_to_the_strength_of_a_link(two_pairs):
@@ -120,11 +120,11 @@ def test_a_score_is_related_to_the_strength_of_a_link(two_pairs):
 
     page = Page("Study")
     page.section("Summary")
-    event_links.add_link_figures(page, links)
-    event_links.add_links(page, links)
+    link_report.add_link_figures(page, links)
+    link_report.add_links(page, links)
     assert isinstance(page.finish(), mne.Report)
     assert (
         "memory is significant for the link F3–P4"
-        in event_links.describe_links(links)[1]
+        in link_report.describe_links(links)[1]
     )
-    assert len(cited_in(event_links.link_methods(links))) == 3
+    assert len(cited_in(link_report.link_methods(links))) == 3

@@ -4,7 +4,8 @@ import pytest
 
 import mne_dynnet as dn
 from mne_dynnet.pipelines import SubjectsFailed
-from mne_dynnet.pipelines.inputs import align_recordings, find_recordings
+from mne_dynnet.pipelines.inputs import align_recordings
+from mne_dynnet.recordings import find_recordings
 from mne_dynnet.recordings.steps import prepare
 from mne_dynnet.recordings.survey import Reading
 from mne_dynnet.sensors.layout import unplaced_channels
@@ -16,7 +17,7 @@ def align(inputs, rule="interpolate", **options):
         recordings = find_recordings(inputs)
         aligned, table = align_recordings(study, recordings, Reading(**options), rule)
         study.check_failures(len(aligned))
-    return [prepare(one.value)[0] for one in aligned], table.to_numpy().tolist()
+    return [prepare(one)[0] for one in aligned.values()], table.to_numpy().tolist()
 
 
 @pytest.fixture

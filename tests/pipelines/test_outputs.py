@@ -1,6 +1,8 @@
 import os
 import re
 import shutil
+import subprocess
+import sys
 import tempfile
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mne_dynnet as dn
+from mne_dynnet.commands.main import main
 from mne_dynnet.pipelines.outputs import check_output
 
 resource = pytest.importorskip("resource")
@@ -208,3 +211,44 @@ def test_figures_do_not_depend_on_the_cores(small_analysis, tmp_path):
         html = report.read_text(encoding="utf-8")
         pages.append((files, re.findall("<figure>.*?</figure>", html)))
     assert pages[0] == pages[1] and len(pages[0][0]) == len(pages[0][1]) > 4
+
+
+# Waits in the middle of its analysis until its standard input is closed.
+SLOW_RUN = """
+import sys
+from mne_dynnet import pipelines
+from mne_dynnet.commands.main import main
+
+analyze = pipelines.analyze_events
+
+def analyze_slowly(**arguments):
+    print("begun", flush=True)
+    sys.stdin.read()
+    return analyze(**arguments)
+
+pipelines.analyze_events = analyze_slowly
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_of_two_runs_in_one_folder_one_wins_whole(
+    small_files, small_analysis, tmp_path, capsys, killed
+):
+    out = tmp_path / "out"
+    flags = ["-o", str(out), "--overwrite", "--no-states", "--decim", "8", "--quiet"]
+    first = [sys.executable, "-c", SLOW_RUN, "events", *small_files[:3], *flags]
+    second = ["events", *map(str, small_files[:2]), *flags]
+    with subprocess.Popen(first, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as run:
+        assert run.stdout.readline().strip() == b"begun"
+        assert main(second) == 1
+        assert "Another run is writing to" in capsys.readouterr().err
+        with pytest.raises(FileExistsError, match="Another run"):
+            small_analysis.write(out, overwrite=True)
+        if killed:
+            run.kill()
+        run.communicate()
+    assert (main(second) if killed else run.returncode) == 0
+    count = 2 if killed else 3
+    assert len(dn.read_result(out).subjects) == count
+    assert f"We analysed {count} recordings" in (out / "report.html").read_text("utf-8")

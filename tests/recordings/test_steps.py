@@ -1,5 +1,7 @@
 """The series of steps that prepares every recording."""
 
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pytest
@@ -39,7 +41,7 @@ def test_known_artefacts_are_marked_without_a_search(
     first.save(tmp_path / "cleaning.h5")
     known = dn.read_result(tmp_path / "cleaning.h5").artifacts
     monkeypatch.delattr(steps, "find_gross_artifacts")
-    marked, second = steps.prepare(subject, find_artifacts=True, artifacts=known)
+    marked, second = steps.prepare(replace(subject, artifacts=known))
     assert first.seconds_marked == second.seconds_marked == seconds
     assert marked.annotations == searched.annotations
     assert len(raw.annotations) == 0

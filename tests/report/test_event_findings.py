@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 import mne_dynnet as dn
-from mne_dynnet.report.event_findings import list_findings
+from mne_dynnet.pipelines.events.steps.contrasts import findings
 
 
 def test_an_effect_that_only_clusters_or_timing_show_is_among_the_findings():
@@ -20,7 +20,7 @@ def test_an_effect_that_only_clusters_or_timing_show_is_among_the_findings():
         decim=16,
         random_state=0,
     )
-    line = list_findings(analysis)[-1]
+    [line] = findings(analysis)
     assert line.count("no significant edge") == 2 and "Timing" not in line
 
     over_time = analysis.contrasts["conditions_over_time"]
@@ -30,7 +30,7 @@ def test_an_effect_that_only_clusters_or_timing_show_is_among_the_findings():
     timing = analysis.timing["conditions"]
     first = np.where(np.arange(len(timing.names)), 1, 0.01)
     analysis.timing["conditions"] = replace(timing, p_corrected=first)
-    line = list_findings(analysis)[-1]
+    [line] = findings(analysis)
     assert "no significant edge in the states" in line
     assert "1 significant edge in clusters over time" in line
     assert f"Timing is significant for {timing.names[0]}, though" in line

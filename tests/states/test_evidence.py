@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_dynnet as dn
-from mne_dynnet.report.event_evidence import add_evidence
+from mne_dynnet.pipelines.events.steps.states import add_evidence
 from mne_dynnet.report.page import Page
 
 METHODS = [("optimal", False)] + [

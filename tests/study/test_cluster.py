@@ -1,14 +1,18 @@
 import os
 import socket
+import subprocess
+import sys
 import time
 
 import dask
 import distributed
 import mne
+import psutil
 import pytest
 
 import mne_dynnet as dn
-from mne_dynnet.study import Keyed, Stage, open_study
+from mne_dynnet._runtime.batches import map_batches
+from mne_dynnet.study import open_study
 
 SETTINGS = {"conditions": ("a", "b"), "random_state": 0}
 
@@ -65,11 +69,11 @@ def test_a_worker_killed_midway_changes_nothing(
 
 
 def numbered(count):
-    return [Keyed(str(n), str(n), n) for n in range(count)]
+    return {str(n): n for n in range(count)}
 
 
 def test_subjects_behind_a_slow_one_move_to_the_idle_worker(client, tmp_path):
-    def work(number, *, n_jobs):
+    def work(number):
         """The first to begin ends only after all the others, or gives up."""
         try:
             (tmp_path / "slow").touch(exist_ok=False)
@@ -84,12 +88,12 @@ def test_subjects_behind_a_slow_one_move_to_the_idle_worker(client, tmp_path):
 
     client.wait_for_workers(2)
     with open_study(scheduler=client) as study:
-        done = study.run(Stage("uneven", work), numbered(12))
-    assert sorted(one.value for one in done) == ["quick"] * 11 + ["slow"]
+        done = study.map("uneven", work, numbered(12))
+    assert sorted(done.values()) == ["quick"] * 11 + ["slow"]
 
 
 def test_a_subject_that_kills_workers_takes_no_other_with_it(client):
-    def die_at_first(number, *, n_jobs):
+    def die_at_first(number):
         if number == 0:
             os._exit(1)
         time.sleep(0.3)
@@ -103,10 +107,10 @@ def test_a_subject_that_kills_workers_takes_no_other_with_it(client):
     usual = client.run_on_scheduler(allow, 0)
     try:
         with open_study(scheduler=client, skip_failed=True) as study:
-            done = study.run(Stage("dying", die_at_first), numbered(6))
+            done = study.map("dying", die_at_first, numbered(6))
     finally:
         client.run_on_scheduler(allow, usual)
-    assert [one.name for one in done] == list("12345")
+    assert list(done) == list("12345")
     assert "died" in study.failures["error"].item()
 
 
@@ -126,3 +130,47 @@ def test_a_scheduler_that_does_not_answer_is_named(small_files):
             pytest.raises(OSError, match="No Dask scheduler answers"),
         ):
             dn.analyze_events(small_files, scheduler=address)
+
+
+def test_a_pipeline_runs_inside_a_worker(client, small_files, small_analysis):
+    def run():
+        return dn.analyze_events(small_files, **SETTINGS).states.boundaries.tolist()
+
+    assert client.submit(run).result() == small_analysis.states.boundaries.tolist()
+
+
+@pytest.mark.parametrize("during", ["recordings", "permutations"])
+def test_a_lost_scheduler_gets_one_sentence(tmp_path, during):
+    file = tmp_path / "scheduler.json"
+    dask_command = [sys.executable, "-m", "dask"]
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", file]
+    local += ["--dashboard-address", "127.0.0.1:0"]
+    with (
+        subprocess.Popen(
+            [*dask_command, "scheduler", "--port", "0", *local]
+        ) as scheduler,
+        subprocess.Popen([*dask_command, "worker", "--no-nanny", *local]) as worker,
+        dask.config.set({"distributed.comm.timeouts.connect": "1s"}),
+    ):
+        try:
+            with distributed.Client(scheduler_file=file, timeout=60) as probe:
+                probe.wait_for_workers(1)
+                address = probe.scheduler.address
+            pid = scheduler.pid
+
+            def kill_the_scheduler(number):
+                psutil.Process(pid).kill()
+
+            with (
+                pytest.raises(ConnectionError, match=r"^[^.]*lost[^.]*resumes[^.]*\.$"),
+                open_study(scheduler=address, cache=tmp_path / "cache") as study,
+            ):
+                if during == "recordings":
+                    study.map("killing", kill_the_scheduler, numbered(2))
+                else:
+                    study.call(
+                        "killing", lambda: map_batches(kill_the_scheduler, [0], 1)
+                    )
+        finally:
+            scheduler.kill()
+            worker.kill()

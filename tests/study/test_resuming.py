@@ -5,14 +5,12 @@ import subprocess
 import sys
 import threading
 
-import mne
-import numpy as np
 import pytest
 
 import mne_dynnet as dn
+from mne_dynnet._runtime import processes
 from mne_dynnet.pipelines import SubjectsFailed
-from mne_dynnet.study import Keyed, Stage, local, open_study, stage
-from mne_dynnet.study.keys import make_key
+from mne_dynnet.study import keys, local, open_study
 
 SETTINGS = {"conditions": ("a", "b"), "random_state": 0}
 # Dies with its fourth subject's networks written in full but not yet renamed.
@@ -29,6 +27,16 @@ def replace_or_die(path, target):
 
 pathlib.Path.replace = replace_or_die
 main(sys.argv[1:])
+"""
+# Python runs this in every new process, the workers included.
+CRASHING_READER = """
+import os, sys
+
+def crash(event, arguments):
+    if event == "open" and str(arguments[0]).endswith({!r}):
+        os.abort()
+
+sys.addaudithook(crash)
 """
 
 
@@ -88,15 +96,6 @@ def test_the_key_follows_content_not_paths(cache, small_files, make_epochs, tmp_
     assert computed(cache, moved)["connectivity"] == 1
 
 
-def test_the_key_follows_the_code(monkeypatch):
-    subject, keys = Keyed("a", "digest", None), set()
-    for code in ("old", "old", "mended"):
-        monkeypatch.setattr("mne_dynnet.study.stage.package_digest", lambda c=code: c)
-        keys.add(Stage("step", len).key_for(subject))
-    assert len(keys) == 2
-    assert make_key(np.arange(3)) == make_key([0, 1, 2]) != make_key([0, 2, 1])
-
-
 def test_a_damaged_entry_is_computed_again(cache, small_files):
     cut, flipped, *_ = (cache / "connectivity").iterdir()
     cut.write_bytes(cut.read_bytes()[:5000])
@@ -134,65 +133,71 @@ def test_a_broken_subject_is_named_after_the_others_are_done(
     assert_same(analysis.key_graphs, small_analysis.key_graphs)
 
 
+@pytest.fixture
+def eager_workers(monkeypatch):
+    """Let workers join after the second item, however quick the items are."""
+    monkeypatch.setattr(processes, "_SECONDS_WORTH_STARTING", 0.0)
+
+
 def test_worker_processes_give_the_same_result(
-    small_files, small_analysis, assert_same, monkeypatch, tmp_path
+    small_files, small_analysis, assert_same, monkeypatch, tmp_path, eager_workers
 ):
-    monkeypatch.setattr(local, "_SECONDS_WORTH_WORKERS", 0.0)
-    attempt, here = local.Task.attempt, []
+    run, here = local.Task.run, []
     monkeypatch.setattr(
-        local.Task, "attempt", lambda task, n: here.append(task) or attempt(task, n)
+        local.Task, "run", lambda task, n: here.append(task) or run(task, n)
     )
     analysis = dn.analyze_events(small_files, n_jobs=2, cache=tmp_path, **SETTINGS)
     assert_same(analysis, small_analysis)
-    assert 0 < [task.stage.name for task in here].count("connectivity") < 8
+    assert 0 < [task.name for task in here].count("connectivity") < 8
 
 
-def test_a_task_that_kills_its_worker_costs_one_subject(monkeypatch):
-    monkeypatch.setattr(local, "_SECONDS_WORTH_WORKERS", 0.0)
+def test_a_task_that_kills_its_worker_costs_one_subject(eager_workers):
+    home = os.getpid()
 
-    def die_at_last(number, *, n_jobs):
-        if number == 5:
+    def die_in_a_worker(number):
+        if number == 2 and os.getpid() != home:
             os._exit(1)
 
-    subjects = [Keyed(str(n), str(n), n) for n in range(6)]
     with open_study(n_jobs=2, skip_failed=True) as study:
-        done = study.run(Stage("dying", die_at_last), subjects)
-    assert [one.name for one in done] == list("01234")
+        # This process takes the first two, and a worker the third.
+        done = study.map("dying", die_in_a_worker, {str(n): n for n in range(7)})
+    assert list(done) == list("013456")
     assert "crashed" in study.failures["error"].item()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="workers must inherit the mock")
 @pytest.mark.parametrize("n_jobs", [1, 2])
-def test_a_reader_that_crashes_costs_one_recording(small_files, monkeypatch, n_jobs):
-    read = mne.read_epochs
-
-    def crash(path, *args, **kwargs):
-        if path == small_files[0]:
-            os.kill(os.getpid(), signal.SIGSEGV)
-        return read(path, *args, **kwargs)
-
-    monkeypatch.setattr(mne, "read_epochs", crash)
-    monkeypatch.setattr(local, "_TASKS_WORTH_A_WORKER", 2)
+def test_a_reader_that_crashes_costs_one_recording(
+    small_files, monkeypatch, n_jobs, tmp_path
+):
+    (tmp_path / "sitecustomize.py").write_text(
+        CRASHING_READER.format(small_files[0].name)
+    )
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
+    monkeypatch.setattr(processes, "_idle_workers", [])
+    monkeypatch.setattr(processes, "_ISOLATED_ITEMS_PER_WORKER", 2)
     analysis = dn.analyze_events(
         small_files[:5], states=False, skip_failed=True, n_jobs=n_jobs
     )
+    processes.stop_idle_workers()
     assert len(analysis.connectivity) == 4
     [(name, _, error)] = analysis.failures.to_numpy()
     assert small_files[0].name.startswith(name) and "crashed" in error
 
 
-def test_nothing_that_other_code_cached_is_used(cache, small_files, monkeypatch):
-    monkeypatch.setattr(stage, "package_digest", lambda: "after a fix")
+@pytest.mark.parametrize("changed", ["package_digest", "library_versions"])
+def test_nothing_that_other_code_cached_is_used(
+    cache, small_files, monkeypatch, changed
+):
+    monkeypatch.setattr(keys, changed, lambda: "after an upgrade")
     n_entries = len(entries(cache))
     assert sum(computed(cache, small_files).values()) == n_entries
 
 
-def test_what_cannot_be_sent_to_a_worker_runs_here(monkeypatch):
-    monkeypatch.setattr(local, "_SECONDS_WORTH_WORKERS", 0.0)
-    subjects = [Keyed(str(n), str(n), (n, threading.Lock())) for n in range(6)]
+def test_what_cannot_be_sent_to_a_worker_runs_here():
+    recordings = {str(n): (n, threading.Lock()) for n in range(6)}
     with open_study(n_jobs=2) as study:
-        done = study.run(Stage("first", lambda pair, n_jobs: pair[0]), subjects)
-    assert [one.value for one in done] == list(range(6))
+        done = study.map("first", lambda pair: pair[0], recordings, isolated=True)
+    assert list(done.values()) == list(range(6))
 
 
 def test_files_are_read_where_the_streams_are_no_files(small_files):

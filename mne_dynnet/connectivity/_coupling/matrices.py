@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._runtime.parallel import count_threads, map_threads
+from ..._runtime.threads import count_threads, map_threads
 from .measures import MEASURES
 from .settings import CouplingOptions
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._runtime.parallel import map_threads
+from ..._runtime.threads import map_threads
 from ..bands import Band
 from .filters import FilterBank
 from .measures import MEASURES

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._runtime.parallel import map_batches
+from ..._runtime.batches import map_batches
 from ..._utils.arguments import make_rng
 from ...stats.permutation import p_from_hits
 from .matrices import couple

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._kernels.lanes import LANES, count_blocks, empty_lanes
 from ..._runtime.logging import progress
-from ..._runtime.parallel import map_threads
+from ..._runtime.threads import map_threads
 from ...time_frequency._signals import Sink
 from ...time_frequency._transform import claim_pages, split_evenly, split_work
 from .measures import METHODS, add_columns, add_measure, count_strong

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._runtime.parallel import map_threads
+from ..._runtime.threads import map_threads
 from .._coupling.filters import FilterBank, decimation_for
 from .._coupling.sampling import Sampling, plan_sampling
 from .._coupling.segments import SegmentedData

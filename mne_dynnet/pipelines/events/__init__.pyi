@@ -1,2 +1,2 @@
-from .analysis import analyze_events as analyze_events
+from .pipeline import analyze_events as analyze_events
 from .result import EventAnalysis as EventAnalysis

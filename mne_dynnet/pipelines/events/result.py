@@ -1,26 +1,27 @@
 """Everything that an event-related study gave."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import mne
 import pandas as pd
 import xarray as xr
 
-from ..._utils.wording import counted
 from ...links import Links
 from ...recordings.alignment import CHANNEL_RULES
 from ...states import KeyGraphs, NetworkContrast, NetworkStates, NodeComparison
 from ...stats import EffectMap
-from ..outputs import Analysis
+from ..analysis import Analysis, ReportFrame
+from .settings import settings_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from mne_connectivity import SpectroTemporalConnectivity
 
     from ..._utils.types import ManyAxes
     from ...communities import StateCommunities
+    from ...networks.containers import Container
     from ...viz.explorer import Explorer
+    from ..engine import Step
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,76 +70,21 @@ class EventAnalysis(Analysis):
         The settings, with the values that automatic ones took.
     """
 
-    subjects: pd.DataFrame
-    connectivity: "list[SpectroTemporalConnectivity]"
-    states: NetworkStates | None
-    key_graphs: KeyGraphs | None
-    subject_states: pd.DataFrame | None
-    contrasts: dict[str, NetworkContrast]
-    node: NodeComparison | None
-    communities: "StateCommunities | None"
-    channels: pd.DataFrame
-    warnings: pd.DataFrame
-    failures: pd.DataFrame
-    settings: dict[str, Any]
+    subjects: pd.DataFrame = field(default_factory=pd.DataFrame)
+    connectivity: "list[Container]" = field(default_factory=list)
+    states: NetworkStates | None = None
+    key_graphs: KeyGraphs | None = None
+    subject_states: pd.DataFrame | None = None
+    contrasts: dict[str, NetworkContrast] = field(default_factory=dict)
+    node: NodeComparison | None = None
+    communities: "StateCommunities | None" = None
+    channels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    warnings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    failures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    settings: dict[str, Any] = field(default_factory=dict)
     timing: dict[str, EffectMap] = field(default_factory=dict)
     links: Links | None = None
     condition_courses: xr.DataArray | None = None
-
-    def summary(self) -> dict[str, Any]:
-        """Return the facts that the text and notebook displays show."""
-        facts: dict[str, Any] = {
-            "recordings": len(self.connectivity),
-            "channels": self.connectivity[0].n_nodes,
-        }
-        if len(self.failures):
-            facts["left out"] = ", ".join(self.failures["subject"])
-        if self.states is not None:
-            facts |= self.states.summary()
-        if self.links is not None:
-            facts["links"] = self.links.summary()["links"]
-        if self.key_graphs is not None:
-            facts["significant edges"] = self.key_graphs.summary()["significant edges"]
-        for contrast in self.contrasts.values():
-            sides, test, n_edges, p_value, *_ = contrast.summary().values()
-            facts[f"contrast {sides}, {test}"] = (
-                f"{counted(n_edges, 'significant edge')}, smallest p = {p_value}"
-            )
-        if self.node is not None:
-            text = "t = {t}, p = {p} between states {states}"
-            facts[f"node {self.node.node}"] = text.format(**self.node.summary())
-        return facts
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Return the tidy tables, by the names of their TSV files."""
-        results = {
-            "states": self.states,
-            "links": self.links,
-            "edges": self.key_graphs,
-            **{f"contrast_{name}": one for name, one in self.contrasts.items()},
-            "node": self.node,
-            "communities": self.communities,
-        }
-        tables = {k: v.to_data_frame() for k, v in results.items() if v is not None}
-        if self.key_graphs is not None:
-            top = self.settings.get("top")
-            tables["hubs"] = self.key_graphs.hubs(top=top)
-            if top is not None:
-                marked = self.key_graphs.top_edges(top)[:, *self.key_graphs.edges]
-                tables["edges"]["top"] = marked.ravel()
-        if self.links is not None:
-            for name, one in (self.links.effects | self.links.contrasts).items():
-                tables[f"links_{name}"] = one.to_data_frame()
-        if self.subject_states is not None:
-            tables["subject_states"] = self.subject_states
-        if self.timing:
-            timing = pd.concat([one.to_data_frame() for one in self.timing.values()])
-            tables["timing"] = timing.rename(columns={"channel": "measure"})
-        tables["subjects"] = self.subjects
-        notes = {
-            name: getattr(self, name) for name in ("channels", "warnings", "failures")
-        }
-        return tables | {name: table for name, table in notes.items() if len(table)}
 
     def to_data_frame(self) -> pd.DataFrame:
         """Return a row per state and edge; :meth:`tables` has the other tables."""
@@ -184,10 +130,21 @@ class EventAnalysis(Analysis):
 
         return explore_events(self)
 
-    def report(self) -> mne.Report:
-        """Return a self-contained report: figures, tables, warnings and methods."""
-        from ...report.events import build_report
+    def _steps(self) -> "Sequence[Step[Any, Any]]":
+        from .pipeline import EVENTS
 
-        regions = self.settings.get("ch_type") == "dipole"
-        rule = "common" if regions else self.settings.get("channel_rule", "")
-        return build_report(self, CHANNEL_RULES.get(rule))
+        return EVENTS.steps
+
+    def _frame(self) -> ReportFrame:
+        from .overview import add_overview
+
+        settings = settings_of(self)
+        rule = "common" if settings.ch_type == "dipole" else settings.channel_rule
+        return ReportFrame(
+            title="Brain network states",
+            overview=add_overview,
+            channel_rule=None if settings.estimator is None else CHANNEL_RULES[rule],
+            recordings=self.subjects,
+            settings=self.settings,
+            draws_in_workers=False,
+        )

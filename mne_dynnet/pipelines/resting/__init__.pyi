@@ -1,2 +1,2 @@
-from .analyze import analyze_resting as analyze_resting
+from .pipeline import analyze_resting as analyze_resting
 from .result import RestingAnalysis as RestingAnalysis

@@ -6,8 +6,6 @@ import xarray as xr
 from ...design import Design
 from ...design.design import EVERYONE
 
-AVERAGES = ("robust", "mean")
-
 
 def average_groups(
     networks: xr.DataArray, design: Design, average: str

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -10,16 +11,13 @@ import xarray as xr
 
 from ..._utils.arguments import check_option
 from ...design import Design
-from ...design.design import EVERYONE
-from ...recordings.alignment import CHANNEL_RULES
-from ...stats.group_comparison import too_small_for_ranks
-from ..outputs import Analysis
+from ..analysis import Analysis, ReportFrame
 from .averages import average_groups
-from .tables import asymmetry_table, make_tables, measure_table
+from .settings import settings_of
+from .tables import asymmetry_table, measure_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from mne import Report
 
     from ..._utils.types import ManyAxes
     from ...communities import Communities
@@ -29,9 +27,12 @@ if TYPE_CHECKING:
     from ...states import RecurringStates
     from ...stats import EffectMap, GroupComparison, GroupHulls
     from ...viz.explorer import Explorer
+    from ..engine import Step
 
 # A group, or a band and a group.
 HubKey = str | tuple[str, str]
+# The report says these in its text.
+_UNLISTED = ("about", "null", "sees_leakage")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,24 +108,24 @@ class RestingAnalysis(Analysis):
         Every setting, with the bands and durations that were used.
     """
 
-    recordings: pd.DataFrame
-    networks: xr.DataArray
-    power: xr.DataArray
-    node_measures: xr.DataArray
-    network_measures: xr.DataArray
-    comparisons: dict[str, list[GroupComparison]]
-    classifications: dict[str, Classification]
-    hulls: dict[str, GroupHulls]
-    communities: dict[tuple[str, str], Communities]
-    distances: dict[str, DistanceProfile]
-    small_worlds: dict[HubKey, SmallWorld]
-    rich_clubs: dict[HubKey, RichClub]
-    attacks: dict[HubKey, Attack]
-    attack_losses: xr.DataArray | None
-    channels: pd.DataFrame
-    warnings: pd.DataFrame
-    failures: pd.DataFrame
-    settings: dict[str, Any]
+    recordings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    networks: xr.DataArray = field(default_factory=xr.DataArray)
+    power: xr.DataArray = field(default_factory=xr.DataArray)
+    node_measures: xr.DataArray = field(default_factory=xr.DataArray)
+    network_measures: xr.DataArray = field(default_factory=xr.DataArray)
+    comparisons: dict[str, list[GroupComparison]] = field(default_factory=dict)
+    classifications: dict[str, Classification] = field(default_factory=dict)
+    hulls: dict[str, GroupHulls] = field(default_factory=dict)
+    communities: dict[tuple[str, str], Communities] = field(default_factory=dict)
+    distances: dict[str, DistanceProfile] = field(default_factory=dict)
+    small_worlds: dict[HubKey, SmallWorld] = field(default_factory=dict)
+    rich_clubs: dict[HubKey, RichClub] = field(default_factory=dict)
+    attacks: dict[HubKey, Attack] = field(default_factory=dict)
+    attack_losses: xr.DataArray | None = None
+    channels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    warnings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    failures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    settings: dict[str, Any] = field(default_factory=dict)
     evidence: pd.DataFrame = field(default_factory=pd.DataFrame)
     group_evidence: pd.DataFrame = field(default_factory=pd.DataFrame)
     states: RecurringStates | None = None
@@ -170,9 +171,7 @@ class RestingAnalysis(Analysis):
         band = self.bands[0] if band is None else band
         check_option("band", band, self.bands)
         networks = self.networks.sel(band=band, drop=True)
-        return average_groups(
-            networks, self._design, self.settings.get("average", "mean")
-        )
+        return average_groups(networks, self._design, settings_of(self).average)
 
     def by_group(self, values: xr.DataArray) -> dict[str, xr.DataArray]:
         """Split values of the recordings into those of each group's subjects.
@@ -191,45 +190,6 @@ class RestingAnalysis(Analysis):
         """
         return self._design.split(values)
 
-    def summary(self) -> dict[str, Any]:
-        """Return the design, and how many families of tests found a difference."""
-        sizes = [f"{group} ({n})" for group, n in self._design.sizes.items()]
-        facts = {
-            "groups": ", ".join(sizes) + (", paired" if self.paired else ""),
-            "networks": f"{self.networks.sizes['source']} nodes; "
-            + ", ".join(self.bands),
-        }
-        if self.settings.get("n_surrogates"):
-            rows = self.group_evidence[self.group_evidence["group"] == EVERYONE]
-            facts["above chance"] = (
-                ", ".join(rows["band"][~rows["at_chance"]]) or "no band"
-            )
-        if self.states is not None:
-            count = self.states.n_states if self.states.significant else "none"
-            facts["recurring states"] = f"{count} in {self.settings['state_band']}"
-        if self.comparisons:
-            found = [
-                any(one.significant.any() for one in family)
-                for family in self.comparisons.values()
-            ]
-            facts["differences"] = f"in {sum(found)} of {len(found)} families of tests"
-            sensors = next(iter(self.comparisons.values()))[0]
-            if self.settings["test"] == "rank" and too_small_for_ranks(sensors):
-                facts["differences"] += "; groups too small for any sensor to pass"
-        for name in next(iter(self.effects.values()), ()):
-            found = [any(one[name].significant) for one in self.effects.values()]
-            facts[name.replace("_", " ")] = (
-                f"in {sum(found)} of {len(found)} families of tests"
-            )
-        for name, result in self.classifications.items():
-            scores = result.balanced_accuracy
-            facts[f"classified by {name}"] = (
-                f"balanced accuracy {scores.min():.2f} to {scores.max():.2f}"
-            )
-        if len(self.failures):
-            facts["left out"] = ", ".join(self.failures["subject"])
-        return facts
-
     def to_data_frame(self) -> pd.DataFrame:
         """Return the network measures, with one row for each recording and band."""
         return measure_table(self, self.network_measures)
@@ -247,7 +207,7 @@ class RestingAnalysis(Analysis):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the tidy tables, by the names of their TSV files."""
-        return make_tables(self)
+        return {name: table for name, table in super().tables().items() if len(table)}
 
     def plot(
         self, band: str | None = None, *, axes: ManyAxes = None, show: bool = True
@@ -275,7 +235,7 @@ class RestingAnalysis(Analysis):
             {group: averages[group].to_numpy() for group in self._design.sizes},
             self.networks["source"].to_numpy().tolist(),
             self.layout,
-            measure=self.settings["method"],
+            measure=settings_of(self).method,
             axes=axes,
             show=show,
         )
@@ -295,10 +255,26 @@ class RestingAnalysis(Analysis):
             )
         return self.states.explore()
 
-    def report(self) -> Report:
-        """Return a self-contained report; its ``save`` method writes the HTML."""
-        from ...report.resting import build_report
+    def _steps(self) -> Sequence[Step[Any, Any]]:
+        from .pipeline import RESTING
 
-        regions = self.layout is not None and self.layout.of_regions
-        rule = "common" if regions else self.settings["channel_rule"]
-        return build_report(self, CHANNEL_RULES[rule])
+        return RESTING.steps
+
+    def _frame(self) -> ReportFrame:
+        from .overview import add_overview
+        from .steps.recordings import describe_channel_rule
+
+        settings = settings_of(self)
+        shown = {k: v for k, v in self.settings.items() if k not in _UNLISTED}
+        shown |= {
+            "bands": list(settings.bands),
+            "power_bands": list(settings.power_bands),
+        }
+        return ReportFrame(
+            title="Resting-state networks",
+            overview=add_overview,
+            channel_rule=describe_channel_rule(self),
+            recordings=self.recordings,
+            settings=shown,
+            draws_in_workers=True,
+        )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._runtime.logging import verbose, warn
-from ..._runtime.parallel import map_threads
+from ..._runtime.threads import map_threads
 from ..._utils.arguments import (
     RandomState,
     check_count,

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._runtime.parallel import map_batches
+from ..._runtime.batches import map_batches
 from ...networks import Networks
 from ..series import centred_replicates
 from ._partition import best_partitions

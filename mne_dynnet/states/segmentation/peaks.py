@@ -10,7 +10,7 @@ import numpy as np
 from scipy.signal import find_peaks
 from scipy.stats import median_abs_deviation
 
-from ..._runtime.parallel import map_batches
+from ..._runtime.batches import map_batches
 from ...networks import Networks
 from ..runs import labels_from_boundaries
 from ..series import centred_replicates

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._runtime.parallel import map_batches
+from ..._runtime.batches import map_batches
 from ..._utils.arguments import spawn_seeds
 from ...stats.permutation import permutation_p
 

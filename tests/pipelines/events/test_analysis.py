@@ -6,7 +6,7 @@ import pytest
 
 import mne_dynnet as dn
 from mne_dynnet.pipelines import SubjectsFailed
-from mne_dynnet.pipelines.events import networks
+from mne_dynnet.pipelines.events import trials
 
 
 def dense(analysis):
@@ -124,7 +124,7 @@ def test_frequency_as_a_fifth_mode_keeps_the_frequencies(small_study):
 
 def test_a_step_that_the_states_rule_out_costs_nothing_else(small_study):
     analysis = dn.analyze_events(small_study, states={"n_states": 1}, node="cz")
-    assert analysis.node is None and "'node test' was left out" in notes(analysis)
+    assert analysis.node is None and "Skipped the node test" in notes(analysis)
 
 
 def test_subjects_whose_times_differ_are_named(small_study):
@@ -163,7 +163,7 @@ def test_subjects_whose_times_differ_are_named(small_study):
 def test_bad_settings_are_refused_before_any_network(
     small_study, monkeypatch, options, message
 ):
-    monkeypatch.delattr(networks.SubjectWork, "measure")
+    monkeypatch.delattr(trials, "prepare")
     with pytest.raises((ValueError, TypeError, SubjectsFailed), match=message):
         dn.analyze_events(small_study, **options)
 

@@ -9,7 +9,8 @@ from mne_bids import BIDSPath, write_raw_bids
 
 import mne_dynnet as dn
 from mne_dynnet.commands.main import main
-from mne_dynnet.report.event_findings import list_cautions
+from mne_dynnet.pipelines.events.overview import choose_cautions
+from mne_dynnet.pipelines.events.steps import links
 
 MARKUP = "<u>$x^$</u>"
 FORMULA = "=1+2"
@@ -121,7 +122,7 @@ def test_a_bids_root_gets_a_derivative(make_epochs, tmp_path):
 
 def test_the_report_opens_with_the_cautions_that_apply(make_epochs, small_analysis):
     alone = dn.analyze_events(make_epochs(0, counts=(30, 30)), tmin=0, states=[0.25])
-    first, second, rest = list_cautions(alone)
+    first, second, rest = choose_cautions(alone, list(links.cautions(alone)))
     assert "these subjects only" in first and "of an end of the epochs" in second
     assert "Data quality" in rest
-    assert "these subjects only" not in " ".join(list_cautions(small_analysis))
+    assert "these subjects only" not in " ".join(choose_cautions(small_analysis, []))

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import mne_dynnet as dn
-from mne_dynnet.pipelines.events.options import read_steps
+from mne_dynnet.pipelines.options.events import EventOptions
 
 QUICK = {"n_permutations": 19, "random_state": 0, "n_jobs": 1, "csd": False}
 
@@ -61,6 +61,39 @@ def test_the_grafica_paper(epochs):
     assert_allclose(analysis.states.intervals[1], [0.025, 0.075], atol=1 / 128)
     assert analysis.settings["communities"]["criterion"] == "modularity"
     assert len(analysis.communities.communities) == 3
+
+
+def read_steps(**arguments):
+    return EventOptions.read(arguments)
+
+
+def test_a_step_that_is_switched_on_or_off_stays_so():
+    paper = read_steps(published="grafica")
+    assert paper.key_graphs is None and paper.communities and paper.band == (4, 7)
+    own = read_steps(
+        published="grafica", key_graphs=True, communities=False, band=(4, 8)
+    )
+    assert (own.key_graphs, own.communities, own.band) == ({}, None, (4, 8))
+
+
+def test_the_parameters_of_an_estimator_prevail(epochs):
+    estimator = dn.estimators.PhaseLocking([5.5, 6.5], sigma=60.0)
+    analysis = dn.analyze_events(
+        epochs[:1], estimator=estimator, published="grafica", communities=False, **QUICK
+    )
+    by_hand = estimator.set_params(detrend=None).transform(epochs[0])
+    assert_allclose(analysis.connectivity[0].get_data(), by_hand.get_data())
+
+
+def test_leaving_out_the_band_equals_giving_its_default(epochs):
+    options = {"estimator": dn.estimators.PhaseLocking([10, 12]), "states": False}
+    for given, band in (
+        ({}, [10, 12]),
+        ({"band": None}, [10, 12]),
+        ({"band": (4, 8)}, [4, 8]),
+    ):
+        analysis = dn.analyze_events(epochs[0], **options, **given, **QUICK)
+        assert analysis.settings["band"] == band
 
 
 def test_the_callers_options_prevail():

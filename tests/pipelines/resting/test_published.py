@@ -77,6 +77,22 @@ def test_a_changed_argument_prevails_and_epochs_get_no_ica(cohort, analyze):
     assert not analysis.settings["ica"] and analysis.settings["average"] == "mean"
 
 
+def test_an_argument_prevails_even_if_it_is_the_usual_value(cohort, analyze):
+    given = {"ica": False, "average": "robust", "alpha": 0.05, "correction": "by"}
+    analysis = analyze(
+        cohort.raws[6:12], groups=cohort.groups[6:12], published=True, **given
+    )
+    assert given.items() <= analysis.settings.items()
+    assert not analysis.recordings["components_removed"].any()
+    assert analysis.settings["test"] == "cascade"
+    [power] = analysis.comparisons["alpha power"]
+    assert (power.alpha, power.correction, set(power.tests)) == (
+        0.05,
+        "by",
+        {"mann_whitney"},
+    )
+
+
 def test_by_default_all_share_a_density_and_several_bands_can_have_hubs(cohort):
     bands = {"a": ("delta", (15, 30)), "b": ("delta", (14, 28))}
     options = {"n_nulls": 400, "n_attacks": 2, "n_repeats": 0, **COUNTS}

@@ -8,8 +8,6 @@ from matplotlib import pyplot as plt
 from numpy.testing import assert_allclose
 
 import mne_dynnet as dn
-from mne_dynnet.report.page import Page
-from mne_dynnet.report.resting.findings import add_summary
 
 QUICK = {"bands": ["delta-beta"], "density": 0.3, "random_state": 0, "n_jobs": 1}
 
@@ -73,9 +71,7 @@ def test_a_network_that_does_not_repeat_has_no_findings():
     analysis = dn.analyze_resting(cohort.raws[:2], n_nulls=400, n_attacks=0, **QUICK)
 
     def summary_of(one):
-        page = Page("")
-        add_summary(page, one)
-        return unescape("".join(page.finish().html))
+        return unescape(one.report().html[0])
 
     assert "has a rich club" in summary_of(analysis)
     noisy = analysis.group_evidence.assign(group_reliability=0.2)

@@ -6,8 +6,12 @@ from scipy.stats import binomtest
 
 import mne_dynnet as dn
 from mne_dynnet.design import Design
+from mne_dynnet.pipelines.resting.steps.states import (
+    add_states,
+    describe_states,
+    states_methods,
+)
 from mne_dynnet.report.page import Page
-from mne_dynnet.report.resting.states import add_states, describe_states, states_methods
 from mne_dynnet.states.recurring.compare import compare_states
 
 LABELS = tuple(f"sub-{index}" for index in range(16))

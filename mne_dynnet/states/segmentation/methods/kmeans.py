@@ -8,7 +8,8 @@ from scipy import fft
 from sklearn.cluster import KMeans
 from sklearn.utils.extmath import randomized_svd
 
-from ...._runtime.parallel import map_batches, thread_pools
+from ...._runtime.batches import map_batches
+from ...._runtime.threads import thread_pools
 from ...._utils.arguments import spawn_seeds
 from ....graph.partitions import renumber
 from ....limits import check_result_size

@@ -1,0 +1,257 @@
+"""Worker processes, for Python code that threads cannot run side by side.
+
+Workers are new interpreters on every platform, never forks: a fork can hang for good
+if another thread holds a lock. Since they take seconds to start, they only join once
+enough work remains, and they wait for a minute in case more follows.
+"""
+
+import faulthandler
+import multiprocessing
+import os
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, Generic, TypeVar
+
+import cloudpickle
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+
+from .threads import count_threads, thread_pools
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_IDLE_SECONDS = 60
+# The remaining work, in seconds, that repays starting a worker or using an idle one.
+_SECONDS_WORTH_STARTING, _SECONDS_WORTH_SENDING = 4.0, 0.5
+_ISOLATED_ITEMS_PER_WORKER = 10
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+_idle_workers: list[ProcessPoolExecutor] = []
+if hasattr(os, "register_at_fork"):  # A user's fork cannot talk to these workers.
+    os.register_at_fork(after_in_child=_idle_workers.clear)
+
+
+class Crashed:
+    """Stands for the value of an item that killed its worker, also when alone."""
+
+
+class _Unsendable:
+    """Stands for the value of an item that a worker could not unpickle."""
+
+
+def map_processes(
+    function: Callable[[Item], Value], items: Sequence[Item], n_jobs: int | None
+) -> list[Value]:
+    """Apply ``function`` here and in workers, with the results of a plain loop."""
+    queue = WorkQueue(lambda item, _: function(item), items, n_jobs, eager=True)
+    done = dict(queue.run())
+    values = (done[index] for index in range(len(items)))
+    return [
+        function(item) if isinstance(value, Crashed) else value
+        for item, value in zip(items, values, strict=True)
+    ]
+
+
+def has_idle_workers() -> bool:
+    """Tell whether workers can be had without waiting for them to start."""
+    return bool(_idle_workers)
+
+
+def start_idle_worker(module: str) -> None:
+    """Let a worker import a module while this process does its own imports."""
+    if _is_main_process() and not _idle_workers:
+        _idle_workers.append(worker := _start_worker())
+        worker.submit(_import_module, module)
+
+
+def stop_idle_workers() -> None:
+    """End the waiting workers, which gives back their memory."""
+    while worker := _take_idle_worker():
+        worker.shutdown(kill_workers=True)
+
+
+class WorkQueue(Generic[Item, Value]):
+    """Items for ``function(item, n_threads)``, shared by this process and workers.
+
+    With ``isolated``, only workers take items, so that a crash costs one item and not
+    this process. With ``fresh``, no worker is reused, since it may hold an earlier
+    version of a user's module. With ``eager``, idle workers join at once.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Item, int], Value],
+        items: Sequence[Item],
+        n_jobs: int | None,
+        *,
+        isolated: bool = False,
+        fresh: bool = False,
+        eager: bool = False,
+    ) -> None:
+        self._function, self._items = function, items
+        self._fresh, self._eager = fresh, eager
+        # The workers of multiprocessing and Dask may not start processes.
+        self._may_start = not multiprocessing.current_process().daemon
+        self._isolated = isolated and self._may_start
+        self._n_cores = count_threads(n_jobs)
+        self._waiting = deque(range(len(items)))
+        self._workers: list[ProcessPoolExecutor] = []
+        self._sent: dict[Future, tuple[int, ProcessPoolExecutor]] = {}
+        self._durations: list[float] = []
+
+    def run(self, *, retry: bool = True) -> Iterator[tuple[int, Value | Crashed]]:
+        """Yield each item's position and value as it finishes."""
+        lost = []
+        try:
+            while self._waiting or self._sent:
+                for index, value in self._advance():
+                    if retry and isinstance(value, Crashed):
+                        lost.append(index)
+                    else:
+                        yield index, value
+        finally:
+            self._release_workers()
+        for index in lost:
+            # Alone, an item shows whether it was to blame or all lacked memory.
+            item = [self._items[index]]
+            alone = WorkQueue(self._function, item, 1, isolated=True, fresh=self._fresh)
+            [(_, value)] = alone.run(retry=False)
+            yield index, value
+
+    def _advance(self) -> Iterator[tuple[int, Value | Crashed]]:
+        while len(self._workers) < self._count_wanted_workers():
+            idle = None if self._fresh else _take_idle_worker()
+            self._workers.append(idle or _start_worker())
+        self._send()
+        if self._waiting and not self._isolated:
+            index = self._waiting.popleft()
+            yield index, self._compute_here(index)
+        patience = 0 if self._waiting and not self._isolated else None
+        for future in wait(self._sent, patience, FIRST_COMPLETED).done:
+            index, worker = self._sent.pop(future)
+            yield index, self._receive(future, index, worker)
+
+    def _count_wanted_workers(self) -> int:
+        n_left = len(self._waiting)
+        if self._isolated and n_left:
+            return min(self._n_cores, 1 + n_left // _ISOLATED_ITEMS_PER_WORKER)
+        n_helpers = min(self._n_cores, n_left) - 1 if self._may_start else 0
+        n_ready = len(self._workers) + (0 if self._fresh else len(_idle_workers))
+        # The first item also pays for imports and compilation.
+        usual = self._durations[1:] or self._durations
+        seconds_left = n_left * sum(usual) / max(1, len(usual))
+        if seconds_left > _SECONDS_WORTH_STARTING and len(self._durations) > 1:
+            return n_helpers
+        worth_sending = self._eager or seconds_left > _SECONDS_WORTH_SENDING
+        return min(n_helpers, n_ready) if worth_sending else 0
+
+    @property
+    def _n_threads(self) -> int:
+        return max(1, self._n_cores // (len(self._workers) + (not self._isolated)))
+
+    def _send(self) -> None:
+        # A spare item keeps a worker busy while this process works on its own.
+        for depth in (1, 2):
+            n_kept = (depth - 1) * len(self._workers) + (not self._isolated)
+            for worker in self._workers:
+                n_held = sum(holder is worker for _, holder in self._sent.values())
+                if n_held < depth and len(self._waiting) > n_kept:
+                    index = self._waiting.popleft()
+                    self._sent[self._submit(worker, index)] = index, worker
+
+    def _submit(self, worker: ProcessPoolExecutor, index: int) -> Future:
+        settled: Future = Future()
+        try:
+            call = cloudpickle.dumps((self._function, self._items[index]))
+            return worker.submit(_run_in_worker, call, self._n_threads)
+        except BrokenProcessPool as error:
+            settled.set_exception(error)
+        except Exception:  # such as Epochs that hold an open file
+            settled.set_result((_Unsendable(), []))
+        return settled
+
+    def _receive(
+        self, future: Future, index: int, worker: ProcessPoolExecutor
+    ) -> Value | Crashed:
+        try:
+            value, caught = future.result()
+        except BrokenProcessPool:
+            if worker in self._workers:
+                self._workers.remove(worker)
+                worker.shutdown(kill_workers=True)
+                # What ended a worker must not end this process, and may be a lack of
+                # memory.
+                self._isolated, self._n_cores = True, max(1, self._n_cores // 2)
+            return Crashed()
+        for message, category in caught:
+            warnings.warn(message, category, stacklevel=1)
+        return self._compute_here(index) if isinstance(value, _Unsendable) else value
+
+    def _compute_here(self, index: int) -> Value:
+        start = time.perf_counter()
+        with thread_pools().limit(limits=self._n_threads):
+            value = self._function(self._items[index], self._n_threads)
+        self._durations.append(time.perf_counter() - start)
+        return value
+
+    def _release_workers(self) -> None:
+        for worker in self._workers:
+            if _is_main_process() and not (self._fresh or self._sent):
+                _idle_workers.append(worker)
+            else:
+                worker.shutdown(kill_workers=True)
+
+
+def _is_main_process() -> bool:
+    """Tell whether workers may stay idle; a child would wait for them at its exit."""
+    return multiprocessing.current_process().name == "MainProcess"
+
+
+def _import_module(name: str) -> None:
+    import_module(name)
+
+
+def _take_idle_worker() -> ProcessPoolExecutor | None:
+    with suppress(IndexError):
+        return _idle_workers.pop()
+    return None
+
+
+def _start_worker() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(
+        1,
+        timeout=_IDLE_SECONDS,
+        initializer=_silence_worker,
+        env=dict.fromkeys(_THREAD_VARIABLES, "1") | {"MPLBACKEND": "agg"},
+    )
+
+
+def _silence_worker() -> None:
+    """Let go of the caller's streams; it is the caller who reports a crash."""
+    faulthandler.disable()
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (1, 2):
+        os.dup2(nowhere, stream)
+
+
+def _run_in_worker(call: bytes, n_threads: int) -> tuple[Any, list[Any]]:
+    try:
+        function, item = cloudpickle.loads(call)
+    except Exception:  # such as a class from a module that only the caller can import
+        return _Unsendable(), []
+    with (
+        thread_pools().limit(limits=n_threads),
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        value = function(item, n_threads)
+    return value, [(str(one.message), one.category) for one in caught]

@@ -1,0 +1,1 @@
+"""The steps of an event-related study, one in each module."""

@@ -1,0 +1,160 @@
+"""The work on one recording: prepare its trials, and estimate networks from some."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypedDict
+
+import mne
+import numpy as np
+
+from ...estimators.capabilities import capabilities_of
+from ...networks.containers import Container
+from ...recordings.epoching import Span, thin
+from ...recordings.filtering import Edges
+from ...recordings.steps import AlignedRecording, prepare
+
+# Two trials leave nothing to lock once their mean phasor is removed.
+MIN_BLOCK_TRIALS = 3
+
+
+@dataclass(frozen=True)
+class PreparedTrials:
+    """What every measurement of a recording is given."""
+
+    recording: AlignedRecording
+    epochs: mne.BaseEpochs
+    csd: bool
+
+
+class Estimate(TypedDict):
+    """The networks of some trials."""
+
+    network: Container
+    #: Time × edge ``plv_centered``, if it was asked for.
+    centered: np.ndarray | None
+
+
+def prepare_trials(
+    recording: AlignedRecording,
+    *,
+    margin: Span,
+    band_limit: Edges | None,
+    csd: bool,
+    thinning: int,
+) -> PreparedTrials:
+    """Read, repair, filter and cut a recording; keep every ``thinning``-th sample."""
+    epochs, _ = prepare(recording, margin=margin, band_limit=band_limit, csd=csd)
+    epochs = thin(epochs, thinning) if thinning > 1 else epochs
+    return PreparedTrials(recording, epochs, csd)
+
+
+def measure_networks(
+    trials: PreparedTrials, *, estimator: Any, centered: bool, n_jobs: int
+) -> Estimate:
+    """Return the networks of all trials."""
+    return _estimate(trials.epochs, estimator, centered, n_jobs)
+
+
+def measure_blocks(
+    trials: PreparedTrials,
+    *,
+    estimator: Any,
+    centered: bool,
+    n_blocks: int,
+    n_jobs: int,
+) -> list[Estimate]:
+    """Return the networks of each block of trials."""
+    blocks = _split_blocks(np.arange(len(trials.epochs)), n_blocks)
+    return _estimate_subsets(trials, blocks, estimator, n_jobs, centered)
+
+
+def measure_subset(
+    trials: PreparedTrials, *, estimator: Any, size: int, random_state: int, n_jobs: int
+) -> Estimate | None:
+    """Return the networks of ``size`` random trials, or None if that is all of them."""
+    if size == len(trials.epochs):
+        return None
+    rng = np.random.default_rng(random_state)
+    drawn = _draw(np.arange(len(trials.epochs)), size, rng)
+    return _estimate_subsets(trials, [drawn], estimator, n_jobs)[0]
+
+
+def measure_conditions(
+    trials: PreparedTrials,
+    *,
+    estimator: Any,
+    n_blocks: int | None,
+    size: int | None,
+    random_state: int,
+    n_jobs: int,
+) -> list[list[Estimate]]:
+    """Return the networks of each of two conditions, whole or in blocks.
+
+    Both rest on as many trials as the rarer condition has, or on ``size``.
+    """
+    rng, sides = np.random.default_rng(random_state), []
+    for indices in _condition_trials(trials.recording):
+        drawn = _draw(indices, size or count_equal_trials(trials.recording), rng)
+        subsets = [drawn] if n_blocks is None else _split_blocks(drawn, n_blocks)
+        sides.append(_estimate_subsets(trials, subsets, estimator, n_jobs))
+    return sides
+
+
+def count_trials(recording: AlignedRecording) -> int:
+    """Return the number of a recording's trials."""
+    return recording.survey.n_epochs or 0
+
+
+def count_equal_trials(recording: AlignedRecording) -> int:
+    """Return the number of trials of the rarer of the two conditions."""
+    return min(map(len, _condition_trials(recording)))
+
+
+def count_blocks(trial_counts: Iterable[int], n_blocks: int) -> int:
+    """Return the blocks of all recordings, of which each gives up to ``n_blocks``."""
+    return sum(min(n_blocks, count // MIN_BLOCK_TRIALS) for count in trial_counts)
+
+
+def _estimate(
+    epochs: mne.BaseEpochs, estimator: Any, centered: bool, n_jobs: int
+) -> Estimate:
+    network, control = capabilities_of(estimator).estimate_over_time(
+        epochs, centered=centered, n_jobs=n_jobs
+    )
+    return {"network": network, "centered": control}
+
+
+def _estimate_subsets(
+    trials: PreparedTrials,
+    subsets: Iterable[np.ndarray],
+    estimator: Any,
+    n_jobs: int,
+    centered: bool = False,
+) -> list[Estimate]:
+    # What holds for the data was said when all trials were measured.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        return [
+            _estimate(trials.epochs[subset], estimator, centered, n_jobs)
+            for subset in subsets
+        ]
+
+
+def _condition_trials(recording: AlignedRecording) -> list[np.ndarray]:
+    trials = recording.survey.trials
+    sides = np.array(() if trials is None else trials["condition"])
+    return [np.flatnonzero(sides == side) for side in (0, 1)]
+
+
+def _split_blocks(trials: np.ndarray, n_blocks: int) -> list[np.ndarray]:
+    """Return up to ``n_blocks`` runs of consecutive trials.
+
+    Neighbouring trials resemble each other, so runs are closer to independent than
+    interleaved sets would be.
+    """
+    n_blocks = count_blocks([len(trials)], n_blocks)
+    return np.array_split(trials, n_blocks) if n_blocks else []
+
+
+def _draw(trials: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    return np.sort(rng.choice(trials, size, replace=False))

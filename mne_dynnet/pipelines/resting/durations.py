@@ -1,0 +1,89 @@
+"""The seconds of each band that all recordings hold."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ...study import Study
+from .recording import UsableData
+
+# Cropping a whole study to one aborted recording would waste the others.
+_LEAST_SHARE = 0.5
+_NOTED_SHARE = 0.8
+# Among fewer recordings, one with more bias would sway a rank test.
+_FEWEST_TO_SPARE = 8
+
+
+def agree_durations(
+    study: Study, measured: Mapping[str, UsableData], asked: float | None
+) -> tuple[dict[str, float], list[str]]:
+    """Return the seconds to use in each band, and the recordings that have them.
+
+    The same amount of data gives every recording the same bias. A band that most
+    recordings cannot hold is skipped.
+    """
+    if not measured:
+        study.check_failures(0)
+    found = pd.DataFrame(
+        {label: one["screened"] for label, one in measured.items()}, dtype=object
+    ).T
+    seconds = found.map(lambda cell: 0.0 if isinstance(cell, str) else cell)
+    usual = seconds.median()
+    if usual.any():
+        for band in usual.index[usual == 0]:
+            study.note(f"Skipped {band}: {found[band][seconds[band] == 0].iloc[0]}")
+        usual = usual[usual > 0]
+    kept = []
+    for name, own in found[usual.index].iterrows():
+        faults = (_fault(band, own[band], usual[band], asked) for band in usual.index)
+        if fault := next(filter(None, faults), None):
+            study.fail(str(name), "durations", fault)
+        else:
+            kept.append(str(name))
+    if not kept:
+        study.check_failures(0)
+    if asked:
+        return dict.fromkeys(map(str, usual.index), float(asked)), kept
+    whole = {label: one["unscreened"] for label, one in measured.items()}
+    return {
+        str(band): _shortest(study, str(band), seconds.loc[kept, band], whole)
+        for band in usual.index
+    }, kept
+
+
+def _shortest(
+    study: Study, band: str, seconds: pd.Series, whole: Mapping[str, Any]
+) -> float:
+    """Return the least seconds, but let no one recording's artefacts crop the rest."""
+    worst, least = str(seconds.idxmin()), seconds.min()
+    if len(seconds) >= _FEWEST_TO_SPARE:
+        seconds = seconds.where(seconds.index != worst, whole[worst][band])
+    shortest = float(seconds.min())
+    if least < shortest:
+        study.note(
+            f"Artefacts leave {worst} less data than the others, and so more bias; the "
+            "evidence table has the seconds, and duration (--duration) crops all alike."
+        )
+    if shortest < _NOTED_SHARE * seconds.median():
+        study.note(
+            f"{seconds.idxmin()} limits every recording to {shortest:.3g} s in {band}, "
+            f"of the usual {seconds.median():.3g} s."
+        )
+    return shortest
+
+
+def _fault(
+    band: str, own: float | str, usual: float, asked: float | None
+) -> str | None:
+    if isinstance(own, str):
+        return own
+    has = f"It has {own:.4g} s of usable data for {band}"
+    if asked is not None and own < asked:
+        return f"{has}, too short for a duration of {asked:g} s; ask for less."
+    if asked is None and own < _LEAST_SHARE * usual:
+        return (
+            f"{has}, too short beside the usual {usual:.4g} s; leave it out, or crop "
+            "all recordings that far with duration (--duration)."
+        )
+    return None

@@ -1,0 +1,1 @@
+"""The steps of a resting-state study, one in each module."""

@@ -1,0 +1,200 @@
+"""The text, tables and figures of links, whichever analysis found them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._utils.wording import counted, enumerate_some, in_states
+from ..connectivity.bands import describe
+from ..links import Links
+from ..states import NetworkStates
+from .effects import add_effect
+from .page import Page
+
+_AGAINST = {"baseline": "the baseline", "rest": "the rest of the epoch"}
+_SOURCES = {
+    "regions": "single dipoles through each subject's inverse operator",
+    "": "single dipoles in a sphere, the eyes and single channels",
+}
+
+
+def describe_links(links: Links) -> list[str]:
+    """Return what was found in links and power, a line for each."""
+    lines = [f"{_describe(links)} {_describe_power(links)}".strip()]
+    for one in links.contrasts.values():
+        lines.append(f"{_describe(one)} {_describe_power(one)}".strip())
+    for result in links.effects.values():
+        if not result.effect.paired and result.significant.any():
+            differing = result.to_data_frame().query("significant")["channel"]
+            lines.append(
+                f"{result.effect.title} is significant for the link "
+                f"{'; '.join(differing)}."
+            )
+    for name, by_state in links.activity_effects.items():
+        found = [state for state, one in by_state.items() if one.significant.any()]
+        if found and name not in links.contrasts:
+            title = by_state[found[0]].effect.title
+            lines.append(f"{title} is significant for power {in_states(found)}.")
+    return lines
+
+
+def add_link_figures(page: Page, links: Links) -> None:
+    """Add the signature figure, and the band's power and coherence below it."""
+    caption = f"{_caption(links)} {describe_timeline(links.states)}"
+    page.figure(links.plot(show=False), caption)
+    assert links.courses is not None
+    several = links.courses.sizes["subject"] > 1
+    page.figure(
+        links.plot_time_courses(show=False),
+        f"Power and inter-trial coherence at {describe(links.band)}, averaged over the "
+        f"nodes{', with the standard error over subjects' * several}. Either can raise "
+        "phase locking between nodes that are not coupled.",
+    )
+
+
+def describe_timeline(states: NetworkStates) -> str:
+    """Explain the curve under the heads, for a caption."""
+    whiskers = states.n_states > 1 and states.boundary_intervals is not None
+    return (
+        "The curve shows how far the mean network is from its average over time"
+        f"{', and whiskers the 95% intervals of the boundaries' * whiskers}."
+    )
+
+
+def add_links(page: Page, links: Links) -> None:
+    """Add the section with the table of links, their contrast and the effects."""
+    page.section("Links")
+    _add_table(page, links, "links.tsv")
+    if links.notes:
+        page.items(links.notes)
+    for contrast in links.contrasts.values():
+        page.heading(str(contrast.compared))
+        page.figure(contrast.plot(show=False), _caption(contrast))
+        _add_table(page, contrast, None)
+    for name, by_state in links.activity_effects.items():
+        effect = next(iter(by_state.values())).effect
+        if effect.title not in [one.compared for one in links.contrasts.values()]:
+            page.heading(effect.title)
+        if name in links.effects:
+            result, measure = links.effects[name], "Link strength"
+            add_effect(page, "Links", result, None, measure=measure, nodes=False)
+        if name in links.contrasts:
+            continue
+        found = {s: one for s, one in by_state.items() if one.significant.any()}
+        if not found:
+            page.text("Power shows this effect at no node, in any state.")
+        for state, result in found.items():
+            title = f"Power in state {state}"
+            add_effect(page, title, result, links.layout, measure="Power change (dB)")
+
+
+def link_methods(links: Links) -> str:
+    """Return the sentences of the methods paragraph."""
+    against = ""
+    if links.baseline is not None:
+        against = ", less that of the baseline ({:z.2f} to {:z.2f} s),".format(
+            *links.baseline
+        )
+    elif links.reference == "rest":
+        against = ", less that of the rest of the epoch,"
+    zero_lag = "Coupling at zero lag was not tested."
+    if links.leakage is not None:
+        zero_lag = (
+            "Its real part was tested after regressing out what uncoupled sources add "
+            f"({_SOURCES.get(links.leakage, _SOURCES[''])}; after Ossadtchi et al., "
+            "2018), and had to exceed a tenth of the largest change in power."
+        )
+    interpolated = ""
+    if any("do not follow their neighbours" in note for note in links.notes):
+        interpolated = (
+            " Electrodes that their neighbours do not predict were interpolated."
+        )
+    return (
+        f"For links, each state's {describe(links.band)} cross-spectrum{against} was "
+        "taken from windows that lay wholly within it, after subtracting each "
+        "condition's evoked response. Its imaginary part, to which uncoupled sources "
+        f"add nothing (Nolte et al., 2004), gave lagged links. {zero_lag} All edges "
+        "and states formed one family, tested by the maximum statistic of "
+        f"{links.n_permutations:,} sign flips of {links.n_replicates} "
+        f"{links.replicates} at α = {links.alpha:g}. Significant edges that the "
+        "leakage of a stronger one could account for were bundled with it into one "
+        f"link (after Wang et al., 2018).{interpolated}"
+    )
+
+
+def _describe(links: Links) -> str:
+    what = f"Links that differ ({links.compared})" if links.compared else "Links"
+    if "tested" not in links.roles:
+        return f"{what} could not be tested."
+    short = [state for state, role in enumerate(links.roles) if role == "short"]
+    untested = ""
+    if short and not links.compared:
+        untested = f" They were not tested {in_states(short)} (too short)."
+    if not len(links.table):
+        return f"{what}: none beyond activity and leakage.{untested}"
+    found = [
+        f"{enumerate_some([_name(row) for row in own.itertuples()])} in state {state}"
+        for state, own in links.table.groupby("state")
+    ]
+    p_value = f"{'largest ' * (len(links.table) > 1)}corrected p"
+    p_value += f" = {links.table['p_value'].max():.3g}"
+    return f"{what}: {'; '.join(found)} ({p_value}).{untested}"
+
+
+def _name(link: Any) -> str:
+    marks = ["zero lag"] * (link.kind == "zero_lag") + ["weaker"] * (link.strength < 0)
+    return f"{link.node_1}–{link.node_2}" + f" ({', '.join(marks)})" * bool(marks)
+
+
+def _describe_power(links: Links) -> str:
+    """Say in which states any node's power is significantly up, or down."""
+    significant = links.activity_p_values <= links.alpha
+    verbs = ("is positive", "is negative") if links.compared else ("rises", "falls")
+    found = [
+        f"{verb} {in_states(np.flatnonzero(marked.any(axis=1)))}"
+        for verb, sign in zip(verbs, (1, -1), strict=True)
+        if (marked := significant & (sign * links.activity > 0)).any()
+    ]
+    if not found or links.reference not in _AGAINST:
+        return ""
+    whose = "The difference in power" if links.compared else "Power"
+    return f"{whose} at some nodes {', and '.join(found)}."
+
+
+def _caption(links: Links) -> str:
+    power = f"power at {describe(links.band)}"
+    if links.reference in _AGAINST:
+        power += f" against {_AGAINST[links.reference]}"
+    what = "What happens in each state. Colour is the"
+    if links.compared:
+        what = f"{links.compared}. Colour is the difference in"
+    lines = (
+        "Lines are links: coupling that neither the evoked response nor the leakage of "
+        "uncoupled sources explains. Each stands for many edges, and has no direction. "
+    ) * bool(len(links.table))
+    scope = ", and speak for these subjects only" * (links.replicates != "subjects")
+    return (
+        f"{what} {power}, with white dots where that is significant. {lines}The tests "
+        f"are corrected over all nodes and states, at α = {links.alpha:g}{scope}."
+    )
+
+
+def _add_table(page: Page, links: Links, file: str | None) -> None:
+    if not len(links.table):
+        page.text(_describe(links))
+        return
+    page.table(
+        _with_units(links.table),
+        f"{counted(len(links.table), 'link')}. Strength is the change in "
+        "cross-spectrum as a share of the two nodes' power. The lag lies between 0° "
+        "and 90°, since a source's polarity is unknown.",
+        file=file,
+    )
+
+
+def _with_units(table: pd.DataFrame) -> pd.DataFrame:
+    shown = table.assign(
+        lag=table["lag"].round(), kind=table["kind"].str.replace("_", " ")
+    )
+    return shown.rename(columns={"lag": "lag (°)", "n_edges": "edges"})
