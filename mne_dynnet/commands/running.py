@@ -38,14 +38,10 @@ def run_analysis(
     analyze: Callable[..., Analysis], arguments: dict[str, Any]
 ) -> Analysis:
     """Check the output folder, call ``analyze``, write its results and say so."""
-    from .._runtime.processes import start_idle_worker
-
-    if "inputs" in arguments and not arguments.get("scheduler"):
-        start_idle_worker("mne_dynnet.pipelines.inputs")
-
     import mne
 
     from .._runtime.logging import logger
+    from ..io.folders import reserve_folder
     from ..pipelines import outputs
     from ..recordings import derivative, find_recordings
 
@@ -60,15 +56,16 @@ def run_analysis(
         output or derivative.default_output(recordings) or Path("mne-dynnet-results")
     )
     derivative.check_derivative_folder(output, recordings)
-    outputs.check_output(output, overwrite=overwrite)
-    with mne.use_log_level(arguments.pop("verbose", "info")):
-        analysis = analyze(**{"cache": output / "cache"} | arguments)
-        logger.info("Writing the report")
-    with mne.use_log_level("warning"):
-        paths = analysis.write(
-            output, overwrite=overwrite, n_jobs=arguments.get("n_jobs")
-        )
-    derivative.write_derivative_description(output, recordings)
+    with reserve_folder(output):
+        outputs.check_output(output, overwrite=overwrite)
+        with mne.use_log_level(arguments.pop("verbose", "info")):
+            analysis = analyze(**{"cache": output / "cache"} | arguments)
+            logger.info("Writing the report")
+        with mne.use_log_level("warning"):
+            paths = analysis.write(
+                output, overwrite=overwrite, n_jobs=arguments.get("n_jobs")
+            )
+        derivative.write_derivative_description(output, recordings)
     _print_summary(analysis.summary(), paths)
     return analysis
 

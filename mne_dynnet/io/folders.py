@@ -1,8 +1,14 @@
-"""Find out early whether results can be written."""
+"""Find out early whether results can be written, and keep other runs away."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
+
+from filelock import FileLock, Timeout
+
+_LOCK = ".mne-dynnet-lock"
 
 
 def check_writable(folder: Path) -> None:
@@ -19,6 +25,35 @@ def check_writable(folder: Path) -> None:
             probe.unlink(missing_ok=True)
     except OSError as error:
         raise explain_write_error(error, folder) from error
+
+
+@contextmanager
+def reserve_folder(folder: Path) -> Iterator[None]:
+    """Make a folder and refuse other runs for it; a thread may reserve it again.
+
+    The system releases the lock of a run that is killed.
+    """
+    check_writable(folder)
+    new = [one for one in (folder, *folder.absolute().parents) if not one.exists()]
+    path = folder.resolve() / _LOCK
+    lock = FileLock(path, timeout=0, is_singleton=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise FileExistsError(
+            f"Another run is writing to {folder}; wait until it ends, or choose "
+            "another folder."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+        if new and set(folder.iterdir()) <= {folder / _LOCK}:
+            with suppress(OSError):  # A run that wrote nothing leaves nothing.
+                path.unlink(missing_ok=True)
+                for one in new:
+                    one.rmdir()
 
 
 def check_not_held(path: Path) -> None:

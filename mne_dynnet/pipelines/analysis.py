@@ -14,6 +14,7 @@ import pandas as pd
 
 from .._runtime.exclusive import one_at_a_time
 from ..io import Result
+from ..io.folders import reserve_folder
 from ..report.page import Builder, Page
 from .outputs import write_outputs
 
@@ -92,7 +93,8 @@ class Analysis(Result):
         """
         draw = partial(self._build_page, with_svg=True, n_jobs=n_jobs)
         folder = Path(folder).expanduser()
-        return write_outputs(self, self.tables(), draw, folder, overwrite)
+        with reserve_folder(folder):
+            return write_outputs(self, self.tables(), draw, folder, overwrite)
 
     def _steps(self) -> Sequence[Step[Any, Any]]:
         raise NotImplementedError

@@ -43,7 +43,6 @@ def write_outputs(
     overwrite: bool,
 ) -> list[Path]:
     """Write the files into a hidden folder, and move them into place together."""
-    check_writable(folder)
     check_writable(folder / FOLDER)
     names = [*_ALWAYS, *(f"{name}.tsv" for name in tables)]
     _check_free(folder, names, overwrite)
