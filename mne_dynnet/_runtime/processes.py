@@ -6,6 +6,7 @@ enough work remains, and they wait for a minute in case more follows.
 """
 
 import faulthandler
+import gc
 import multiprocessing
 import os
 import time
@@ -15,9 +16,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from importlib import import_module
+from threading import Thread
 from typing import Any, Generic, TypeVar
 
 import cloudpickle
+import psutil
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from .threads import count_threads, thread_pools
@@ -26,9 +29,9 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _IDLE_SECONDS = 60
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 # The remaining work, in seconds, that repays starting a worker or using an idle one.
 _SECONDS_WORTH_STARTING, _SECONDS_WORTH_SENDING = 4.0, 0.5
-_ISOLATED_ITEMS_PER_WORKER = 10
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -142,18 +145,19 @@ class WorkQueue(Generic[Item, Value]):
             yield index, self._receive(future, index, worker)
 
     def _count_wanted_workers(self) -> int:
-        n_left = len(self._waiting)
-        if self._isolated and n_left:
-            return min(self._n_cores, 1 + n_left // _ISOLATED_ITEMS_PER_WORKER)
-        n_helpers = min(self._n_cores, n_left) - 1 if self._may_start else 0
-        n_ready = len(self._workers) + (0 if self._fresh else len(_idle_workers))
+        n_left, n_here = len(self._waiting), int(not self._isolated)
+        if not self._may_start:
+            return 0
         # The first item also pays for imports and compilation.
-        usual = self._durations[1:] or self._durations
+        usual = self._durations[1:]
         seconds_left = n_left * sum(usual) / max(1, len(usual))
-        if seconds_left > _SECONDS_WORTH_STARTING and len(self._durations) > 1:
-            return n_helpers
-        worth_sending = self._eager or seconds_left > _SECONDS_WORTH_SENDING
-        return min(n_helpers, n_ready) if worth_sending else 0
+        n_useful = min(self._n_cores, n_left) - n_here
+        if seconds_left > _SECONDS_WORTH_STARTING:
+            return n_useful
+        n_ready = len(self._workers) + (0 if self._fresh else len(_idle_workers))
+        if self._eager or seconds_left > _SECONDS_WORTH_SENDING:
+            return min(n_useful, max(n_ready, 1 - n_here))
+        return min(n_useful, 1 - n_here)
 
     @property
     def _n_threads(self) -> int:
@@ -177,14 +181,14 @@ class WorkQueue(Generic[Item, Value]):
         except BrokenProcessPool as error:
             settled.set_exception(error)
         except Exception:  # such as Epochs that hold an open file
-            settled.set_result((_Unsendable(), []))
+            settled.set_result((_Unsendable(), [], 0.0))
         return settled
 
     def _receive(
         self, future: Future, index: int, worker: ProcessPoolExecutor
     ) -> Value | Crashed:
         try:
-            value, caught = future.result()
+            value, caught, seconds = future.result()
         except BrokenProcessPool:
             if worker in self._workers:
                 self._workers.remove(worker)
@@ -193,6 +197,8 @@ class WorkQueue(Generic[Item, Value]):
                 # memory.
                 self._isolated, self._n_cores = True, max(1, self._n_cores // 2)
             return Crashed()
+        if self._isolated:
+            self._durations.append(seconds)
         for message, category in caught:
             warnings.warn(message, category, stacklevel=1)
         return self._compute_here(index) if isinstance(value, _Unsendable) else value
@@ -231,27 +237,42 @@ def _start_worker() -> ProcessPoolExecutor:
     return ProcessPoolExecutor(
         1,
         timeout=_IDLE_SECONDS,
-        initializer=_silence_worker,
+        initializer=_set_up_worker,
+        initargs=(os.getpid(),),
         env=dict.fromkeys(_THREAD_VARIABLES, "1") | {"MPLBACKEND": "agg"},
     )
 
 
-def _silence_worker() -> None:
+def _set_up_worker(caller: int) -> None:
     """Let go of the caller's streams; it is the caller who reports a crash."""
     faulthandler.disable()
+    # Searching the imported libraries for cycles again and again frees nothing.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     nowhere = os.open(os.devnull, os.O_WRONLY)
     for stream in (1, 2):
         os.dup2(nowhere, stream)
+    Thread(target=_exit_with, args=(psutil.Process(caller),), daemon=True).start()
 
 
-def _run_in_worker(call: bytes, n_threads: int) -> tuple[Any, list[Any]]:
+def _exit_with(caller: psutil.Process) -> None:
+    """End this worker if its caller is killed, and so cannot end it."""
+    with suppress(psutil.NoSuchProcess):
+        while caller.is_running() and caller.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(1)
+    os._exit(1)
+
+
+def _run_in_worker(call: bytes, n_threads: int) -> tuple[Any, list[Any], float]:
+    """Return the value, the warnings, and the seconds that the item took."""
     try:
         function, item = cloudpickle.loads(call)
     except Exception:  # such as a class from a module that only the caller can import
-        return _Unsendable(), []
+        return _Unsendable(), [], 0.0
+    start = time.perf_counter()
     with (
         thread_pools().limit(limits=n_threads),
         warnings.catch_warnings(record=True) as caught,
     ):
         value = function(item, n_threads)
-    return value, [(str(one.message), one.category) for one in caught]
+    messages = [(str(one.message), one.category) for one in caught]
+    return value, messages, time.perf_counter() - start

@@ -21,12 +21,14 @@ from .running import CommandOptions, run_analysis
 
 
 def _events(arguments: dict[str, Any]) -> None:
+    _start_worker_early("events", arguments)
     from ..pipelines import analyze_events
 
     run_analysis(analyze_events, arguments)
 
 
 def _resting(arguments: dict[str, Any]) -> None:
+    _start_worker_early("resting", arguments)
     from ..pipelines import analyze_resting
 
     run_analysis(analyze_resting, arguments)
@@ -36,6 +38,13 @@ def _states(arguments: dict[str, Any]) -> None:
     from ..pipelines.events.pipeline import analyze_network_files
 
     run_analysis(analyze_network_files, arguments)
+
+
+def _start_worker_early(pipeline: str, arguments: dict[str, Any]) -> None:
+    from .._runtime.processes import start_idle_worker
+
+    if not arguments.get("scheduler"):
+        start_idle_worker(f"mne_dynnet.pipelines.{pipeline}.pipeline")
 
 
 # Each command's function, options and summary.

@@ -167,14 +167,13 @@ def test_a_task_that_kills_its_worker_costs_one_subject(eager_workers):
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_a_reader_that_crashes_costs_one_recording(
-    small_files, monkeypatch, n_jobs, tmp_path
+    small_files, monkeypatch, n_jobs, tmp_path, eager_workers
 ):
     (tmp_path / "sitecustomize.py").write_text(
         CRASHING_READER.format(small_files[0].name)
     )
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
     monkeypatch.setattr(processes, "_idle_workers", [])
-    monkeypatch.setattr(processes, "_ISOLATED_ITEMS_PER_WORKER", 2)
     analysis = dn.analyze_events(
         small_files[:5], states=False, skip_failed=True, n_jobs=n_jobs
     )
