@@ -14,9 +14,10 @@ from ..preprocessing.csd import FEWEST_FOR_CSD
 from ..recordings import Recording
 from ..recordings.alignment import Channels, drop_incompatible
 from ..recordings.channels import named_picks
+from ..recordings.reading import Reading
 from ..recordings.sampling import agree_on_times, same_rate
 from ..recordings.steps import AlignedRecording
-from ..recordings.survey import Reading, Survey, survey_recording
+from ..recordings.survey import Survey, survey_recording
 from ..sensors.montage import read_montage
 from ..sensors.names import find_node
 from ..study import Study

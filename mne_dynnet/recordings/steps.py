@@ -14,29 +14,26 @@ Steps 4 and 5 are ``_correct_channels``. Both ``prepare``, for a study's recordi
 ``prepare_epochs``, for Epochs that a user has cut and cleaned, go through it.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 import mne
 import numpy as np
 
-from .._utils.spans import good_spans
-from ..io import Result
-from ..preprocessing import planar_gradients
-from ..preprocessing.chain import USUAL_VARIANCE, choose_planar, clean_in_place
 from ..preprocessing.csd import convert_to_csd
-from ..preprocessing.gross_artifacts import GROSS_ARTIFACT, find_gross_artifacts
 from ..sensors import with_montage
 from ..sensors.geometry import channel_positions
 from ..sensors.picks import pick_sensors
 from . import repair
 from .channels import projected_channels
+from .cleaning import Cleaning, clean, mark_artifacts
 from .epoching import Span, as_epochs, cut, event_samples, join, keep_breaks, with_rate
 from .filtering import Edges, bridge_breaks, limit_band, regrid
 from .formats import Data
+from .reading import Reading
 from .recording import Recording
 from .sampling import Grid, same_rate
-from .survey import NO_POSITION, Reading, Survey
+from .survey import NO_POSITION, Survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,31 +48,6 @@ class AlignedRecording:
     grid: Grid
     #: Gross artefacts that an earlier preparation found, to be marked without a search.
     artifacts: np.ndarray | None = None
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Cleaning(Result):
-    """What was done to clean a recording."""
-
-    #: The frequency of the notch filter in hertz; NaN if none was applied.
-    line_freq: float = np.nan
-    #: The number of independent components that were removed.
-    components_removed: int = 0
-    #: Whether axial MEG was converted to planar gradients.
-    planar: bool = False
-    #: The seconds of otherwise good data that were marked as gross artefacts.
-    seconds_marked: float = 0.0
-    #: Artefact × (onset, duration) in seconds, as in the data's annotations.
-    artifacts: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
-
-    def summary(self) -> dict[str, Any]:
-        """Return the fields that are single values, as for a row of a table."""
-        return {
-            "line_freq": self.line_freq,
-            "components_removed": self.components_removed,
-            "planar": self.planar,
-            "seconds_marked": self.seconds_marked,
-        }
 
 
 def prepare(
@@ -116,8 +88,8 @@ def prepare(
         inst = join(parts)
     done, artifacts = Cleaning(), subject.artifacts
     if isinstance(inst, mne.io.BaseRaw) and (find_artifacts or artifacts is not None):
-        done = _mark_artifacts(inst, artifacts)
-    inst, done = _clean(inst, done, line_freq, ica, planar, seed, n_jobs)
+        done = mark_artifacts(inst, artifacts)
+    inst, done = clean(inst, done, line_freq, ica, planar, seed, n_jobs)
     if csd:
         convert_to_csd(inst)
     return inst, done
@@ -200,48 +172,3 @@ def _cut(run: Data, number: int, subject: AlignedRecording, margin: Span) -> Dat
         follows = np.diff(samples, prepend=samples[0]) == len(times)
         samples = np.cumsum(np.where(follows, 1, 2) * len(wanted))
     return as_epochs(data, info, wanted[0], trials["kind"].tolist(), samples)
-
-
-def _mark_artifacts(raw: mne.io.BaseRaw, artifacts: np.ndarray | None) -> Cleaning:
-    """Annotate gross artefacts, after a search unless they are known already."""
-    if artifacts is None:
-        found = find_gross_artifacts(raw)
-        onsets = found.onset + (0.0 if found.orig_time else raw.first_time)
-        artifacts = np.column_stack([onsets, found.duration])
-    before = np.diff(good_spans(raw)).sum()
-    onsets, durations = artifacts.T
-    raw.annotations.append(onsets, durations, [GROSS_ARTIFACT] * len(artifacts))
-    n_marked = before - np.diff(good_spans(raw)).sum()
-    seconds = float(n_marked / raw.info["sfreq"])
-    return Cleaning(seconds_marked=seconds, artifacts=artifacts)
-
-
-def _clean(
-    inst: Data,
-    done: Cleaning,
-    line_freq: Any,
-    ica: bool,
-    planar: bool | str,
-    seed: int,
-    n_jobs: int,
-) -> tuple[Data, Cleaning]:
-    if not (line_freq or ica or planar):
-        return inst, done
-    if isinstance(inst, mne.io.BaseRaw):
-        record = clean_in_place(
-            inst, line_freq, ica, USUAL_VARIANCE, planar, None, seed, n_jobs
-        )
-        return inst, replace(
-            done,
-            line_freq=record.line_freq or np.nan,
-            components_removed=len(record.artifacts.exclude) if record.artifacts else 0,
-            planar=record.planar,
-        )
-    if ica or line_freq not in ("auto", None):
-        raise ValueError(
-            "The notch and the ICA need continuous data, and these are epochs; clean "
-            "them beforehand, and leave out ica and line_freq."
-        )
-    if choose_planar(planar, inst.info):
-        return planar_gradients(inst), replace(done, planar=True)
-    return inst, done

@@ -15,7 +15,7 @@ from mne_dynnet.pipelines.events import pipeline, trials
 from mne_dynnet.pipelines.events.run import EventRun
 from mne_dynnet.pipelines.options.events import EventOptions
 from mne_dynnet.pipelines.options.resting import RestingOptions
-from mne_dynnet.recordings import steps
+from mne_dynnet.recordings import cleaning
 
 PIPELINES = [(dn.analyze_events, EventOptions), (dn.analyze_resting, RestingOptions)]
 BRIEF = {"estimator": "ciplv", "bands": ["alpha"], "n_surrogates": 0, "n_nulls": 0}
@@ -116,9 +116,9 @@ def test_each_recording_is_prepared_once_for_all_its_networks(small_study, monke
 def test_a_resting_recording_is_searched_and_cleaned_once(monkeypatch):
     calls = []
     for name in ("find_gross_artifacts", "clean_in_place"):
-        function = getattr(steps, name)
+        function = getattr(cleaning, name)
         monkeypatch.setattr(
-            steps, name, lambda *a, f=function, n=name: calls.append(n) or f(*a)
+            cleaning, name, lambda *a, f=function, n=name: calls.append(n) or f(*a)
         )
     analysis = dn.analyze_resting(make_raw(0), states=True, n_jobs=1, **BRIEF)
     assert analysis.states is not None

@@ -6,8 +6,8 @@ import mne_dynnet as dn
 from mne_dynnet.pipelines import SubjectsFailed
 from mne_dynnet.pipelines.inputs import align_recordings
 from mne_dynnet.recordings import find_recordings
+from mne_dynnet.recordings.reading import Reading
 from mne_dynnet.recordings.steps import prepare
-from mne_dynnet.recordings.survey import Reading
 from mne_dynnet.sensors.layout import unplaced_channels
 from mne_dynnet.study import open_study
 

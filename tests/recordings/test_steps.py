@@ -9,8 +9,9 @@ import pytest
 import mne_dynnet as dn
 from mne_dynnet.recordings import find_recordings, steps
 from mne_dynnet.recordings.alignment import Channels
+from mne_dynnet.recordings.reading import Reading
 from mne_dynnet.recordings.sampling import Grid
-from mne_dynnet.recordings.survey import Reading, Survey, survey_recording
+from mne_dynnet.recordings.survey import Survey, survey_recording
 from mne_dynnet.sensors.geometry import channel_positions, fit_sphere
 
 NAMES = ["Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4", "Oz"]
@@ -40,7 +41,7 @@ def test_known_artefacts_are_marked_without_a_search(
 
     first.save(tmp_path / "cleaning.h5")
     known = dn.read_result(tmp_path / "cleaning.h5").artifacts
-    monkeypatch.delattr(steps, "find_gross_artifacts")
+    monkeypatch.delattr("mne_dynnet.recordings.cleaning.find_gross_artifacts")
     marked, second = steps.prepare(replace(subject, artifacts=known))
     assert first.seconds_marked == second.seconds_marked == seconds
     assert marked.annotations == searched.annotations

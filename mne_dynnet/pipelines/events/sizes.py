@@ -12,7 +12,7 @@ from ...recordings import Recording
 from ...recordings.channels import choose_nodes
 from ...recordings.epoching import Trials
 from ...recordings.formats import Data, open_file
-from ...recordings.survey import Reading
+from ...recordings.reading import Reading
 from ...study.tasks import collect_warnings
 from .automatic import choose_decim
 

@@ -12,8 +12,9 @@ from ..._utils.errors import NotApplicableError
 from ...estimators.capabilities import Bands, capabilities_of
 from ...networks.containers import Container
 from ...preprocessing.gross_artifacts import GROSS_ARTIFACT
+from ...recordings.cleaning import Cleaning
 from ...recordings.formats import Data
-from ...recordings.steps import AlignedRecording, Cleaning, prepare
+from ...recordings.steps import AlignedRecording, prepare
 from ...sensors import sensor_layout
 from ...study.keys import derive_seed
 from ...time_frequency import relative_band_power

@@ -12,7 +12,7 @@ from ...._utils.wording import counted
 from ....networks.containers import container_names, container_times
 from ....recordings import find_recordings
 from ....recordings.epoching import Trials
-from ....recordings.survey import Reading
+from ....recordings.reading import Reading
 from ....recordings.trials import describe as describe_event
 from ...engine import Step
 from ...inputs import align_recordings, design_of

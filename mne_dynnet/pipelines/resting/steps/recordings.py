@@ -13,7 +13,7 @@ from ...._utils.wording import enumerate_some
 from ....estimators.capabilities import capabilities_of
 from ....recordings import find_recordings
 from ....recordings.alignment import CHANNEL_RULES
-from ....recordings.survey import Reading
+from ....recordings.reading import Reading
 from ...engine import Step
 from ...inputs import align_recordings, choose_csd, design_of
 from ..recording import prepare_recording
