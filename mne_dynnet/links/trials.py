@@ -53,6 +53,8 @@ class BandTrials(Result):
     interpolated: np.ndarray
     #: Those among them that were found here to be spatially inconsistent.
     inconsistent: list[str]
+    #: Trial × channel × time of the EOG at ``times``, if the recording has any.
+    eog: np.ndarray | None = None
 
     def summary(self) -> dict[str, Any]:
         """Return the facts that the text and notebook displays show."""
