@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .._runtime.logging import warn
 from .._utils.wording import suggest
 from .cells import Grid
 
@@ -55,6 +56,12 @@ def find_rows(
         )
     grid, index, header = max(headers, key=lambda one: one[2].rank)
     header.check(column, variables, source)
+    if not (header.groups or variables) and (unused := header.unused):
+        warn(
+            f"{source} has no column 'group', so no groups are compared. If one of its "
+            f"other columns ({', '.join(map(repr, unused))}) holds the groups, name it "
+            "with --group-column (group_column= in Python)."
+        )
     roles = header.roles
     if not {"file", "subject"} & roles.keys():
         taken = {*header.groups.values(), *header.variables.values()}
@@ -114,10 +121,23 @@ class _Header:
         return cls(cells, roles, {cells[i]: i for i in places}, asked)
 
     @property
-    def rank(self) -> tuple[int, bool, bool]:
+    def assigns_files(self) -> bool:
+        """Whether the table says which files belong to which subject."""
+        return {"file", "subject"} <= self.roles.keys()
+
+    @property
+    def unused(self) -> list[str]:
+        """The headings that do not help to tell which recording is meant."""
+        used = {index for role, index in self.roles.items() if role != "sex"}
+        return [cell for i, cell in enumerate(self.cells) if cell and i not in used]
+
+    @property
+    def rank(self) -> tuple[int, bool, int, bool]:
         """A title may hold the word "group" too, but a header names more."""
         named = bool({"file", "subject"} & self.roles.keys())
-        return len(self.variables) + bool(self.groups), named, bool(self.roles)
+        n_asked = len(self.variables) + bool(self.groups)
+        # Files and subjects make a whole table, which outranks such a title.
+        return max(n_asked, self.assigns_files), named, n_asked, bool(self.roles)
 
     def check(self, column: str | None, variables: Sequence[str], source: str) -> None:
         """Refuse a header that lacks a column, or has it twice."""
@@ -131,7 +151,8 @@ class _Header:
             if len(found := _find(self.cells, name)) > 1:
                 both = " and ".join(repr(self.cells[i]) for i in found)
                 raise ValueError(f"{source} has {both} for {name!r}; rename one.")
-        if not self.groups and (column is not None or not variables):
+        needs_groups = column is not None or not (variables or self.assigns_files)
+        if needs_groups and not self.groups:
             raise ValueError(
                 f"{source} has no column {column or 'group'!r}, only {listed}; name "
                 "the one that holds the groups with --group-column, or call it 'group'."

@@ -40,7 +40,7 @@ def read_design(
     groups : path-like | DataFrame | Series | dict | list | None
         A table (TSV, CSV or xlsx) with a file or subject column; a dict from
         recording to group, or from group to recordings; or one group per recording,
-        in order.
+        in order. A table with both a file and a subject column needs no groups.
     recordings : list of Recording
         Each must have a row. Rows for other recordings are ignored.
     column : str | None
