@@ -29,6 +29,7 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _IDLE_SECONDS = 60
+_EARLY_WORKERS = 2
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 # The remaining work, in seconds, that repays starting a worker or using an idle one.
 _SECONDS_WORTH_STARTING, _SECONDS_WORTH_SENDING = 4.0, 0.5
@@ -70,9 +71,10 @@ def has_idle_workers() -> bool:
     return bool(_idle_workers)
 
 
-def start_idle_worker(module: str) -> None:
-    """Let a worker import a module while this process does its own imports."""
-    if _is_main_process() and not _idle_workers:
+def start_idle_workers(module: str, n_jobs: int | None) -> None:
+    """Let the first workers import a module while this process does its own imports."""
+    n_workers = min(count_threads(n_jobs), _EARLY_WORKERS) if _is_main_process() else 0
+    while len(_idle_workers) < n_workers:
         _idle_workers.append(worker := _start_worker())
         worker.submit(_import_module, module)
 
@@ -211,7 +213,8 @@ class WorkQueue(Generic[Item, Value]):
         return value
 
     def _release_workers(self) -> None:
-        for worker in self._workers:
+        # The first is taken first again, since it has done the most imports.
+        for worker in reversed(self._workers):
             if _is_main_process() and not (self._fresh or self._sent):
                 _idle_workers.append(worker)
             else:

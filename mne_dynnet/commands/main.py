@@ -21,14 +21,14 @@ from .running import CommandOptions, run_analysis
 
 
 def _events(arguments: dict[str, Any]) -> None:
-    _start_worker_early("events", arguments)
+    _start_workers_early(arguments)
     from ..pipelines import analyze_events
 
     run_analysis(analyze_events, arguments)
 
 
 def _resting(arguments: dict[str, Any]) -> None:
-    _start_worker_early("resting", arguments)
+    _start_workers_early(arguments)
     from ..pipelines import analyze_resting
 
     run_analysis(analyze_resting, arguments)
@@ -40,11 +40,11 @@ def _states(arguments: dict[str, Any]) -> None:
     run_analysis(analyze_network_files, arguments)
 
 
-def _start_worker_early(pipeline: str, arguments: dict[str, Any]) -> None:
-    from .._runtime.processes import start_idle_worker
+def _start_workers_early(arguments: dict[str, Any]) -> None:
+    from .._runtime.processes import start_idle_workers
 
     if not arguments.get("scheduler"):
-        start_idle_worker(f"mne_dynnet.pipelines.{pipeline}.pipeline")
+        start_idle_workers("mne_dynnet.recordings.survey", arguments.get("n_jobs"))
 
 
 # Each command's function, options and summary.
