@@ -9,6 +9,7 @@ import faulthandler
 import gc
 import multiprocessing
 import os
+import signal
 import time
 import warnings
 from collections import deque
@@ -249,6 +250,7 @@ def _start_worker() -> ProcessPoolExecutor:
 def _set_up_worker(caller: int) -> None:
     """Let go of the caller's streams; it is the caller who reports a crash."""
     faulthandler.disable()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # An interrupt is the caller's too.
     # Searching the imported libraries for cycles again and again frees nothing.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     nowhere = os.open(os.devnull, os.O_WRONLY)

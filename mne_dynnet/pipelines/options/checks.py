@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from importlib import import_module
+from numbers import Real
 from typing import Any
 
 from .declaration import Check
@@ -40,7 +41,7 @@ def unless(special: tuple[object, ...], check: Check) -> Check:
     words = " or ".join(repr(one) for one in special if one is not None)
 
     def checked(name: str, value: Any) -> Any:
-        if isinstance(value, str | int | float | None) and value in special:
+        if isinstance(value, str | Real | None) and value in special:
             return value
         return check(f"{name}, unless {words}," if words else name, value)
 

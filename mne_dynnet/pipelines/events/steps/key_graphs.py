@@ -45,7 +45,7 @@ def plan(run: EventRun[StateOptions]) -> None:
 def compute(run: EventRun[StateOptions]) -> None:
     """Summarise and test each state."""
     options, networks = run.options, run.subject_networks
-    if options.key_graphs is None:
+    if options.key_graphs is None or run.analysis.states is None:
         return
     settings: dict[str, Any] = {"alpha": options.alpha}
     settings |= {"n_permutations": options.n_permutations, **options.key_graphs}
