@@ -73,10 +73,25 @@ def match_names(
 
 def bipolar_pairs(names: list[str]) -> dict[str, list[str]]:
     """Return the electrodes of names like ``Fp1-F7``, unless all share the second."""
-    sites = set(map(canonical_name, builtin_montage(TEN_FIVE).ch_names))
-    split = {name: _electrodes(name) for name in names}
-    pairs = {k: v for k, v in split.items() if len(v) == 2 and sites.issuperset(v)}
+    pairs = _electrode_pairs(names)
     return pairs if len({second for _, second in pairs.values()}) > 1 else {}
+
+
+def common_second_electrode(names: list[str]) -> str:
+    """Return the reference of names like ``Fp1-Cz``, if all share it; else ""."""
+    seconds = {second for _, second in _electrode_pairs(names).values()}
+    return seconds.pop() if len(seconds) == 1 else ""
+
+
+def _electrode_pairs(names: list[str]) -> dict[str, list[str]]:
+    split = {name: _electrodes(name) for name in names}
+    pairs = {name: parts for name, parts in split.items() if len(parts) == 2}
+    return {name: two for name, two in pairs.items() if _sites().issuperset(two)}
+
+
+@cache
+def _sites() -> frozenset[str]:
+    return frozenset(map(canonical_name, builtin_montage(TEN_FIVE).ch_names))
 
 
 def _electrodes(name: str) -> list[str]:

@@ -41,6 +41,12 @@ def _canonical(name: str) -> str:
     return _ALIASES.get(bare, bare)
 
 
+def reference_suffix(name: str) -> str:
+    """Return the reference that ends a name, in lower case, or an empty text."""
+    found = _REFERENCE_SUFFIX.search(_TYPE_PREFIX.sub("", name.strip().casefold()))
+    return found[1] if found else ""
+
+
 def find_node(names: Sequence[str], node: str | int) -> int:
     """Return the index of a channel given by index or by any spelling of its name."""
     if not isinstance(node, str):
