@@ -10,12 +10,18 @@ from .geometry import unit
 
 #: The equivalent dipoles of MNE's default sphere, which take it a while to fit.
 USUAL_SPHERE = {"mu": (0.9448, 0.6678, -0.2913), "lambda": (0.4147, 2.0718, -0.0309)}
-_AXIAL_GRADIOMETERS = (
-    FIFF.FIFFV_COIL_CTF_GRAD,
-    FIFF.FIFFV_COIL_KIT_GRAD,
-    FIFF.FIFFV_COIL_MAGNES_GRAD,
-)
-_AXIAL_BASE, _PLANAR_BASE = 0.05, 0.0168
+# The baselines of axial gradiometers in metres, as in MNE's coil definitions.
+_AXIAL_BASELINES = {
+    FIFF.FIFFV_COIL_MAGNES_GRAD: 0.05,
+    FIFF.FIFFV_COIL_CTF_GRAD: 0.05,
+    FIFF.FIFFV_COIL_KIT_GRAD: 0.05,
+    FIFF.FIFFV_COIL_BABY_GRAD: 0.05,
+    FIFF.FIFFV_COIL_ARTEMIS123_GRAD: 0.0574,
+    FIFF.FIFFV_COIL_KRISS_GRAD: 0.05,
+    FIFF.FIFFV_COIL_COMPUMEDICS_ADULT_GRAD: 0.05,
+    FIFF.FIFFV_COIL_COMPUMEDICS_PEDIATRIC_GRAD: 0.047,
+}
+_PLANAR_BASE = 0.0168
 
 
 def sphere_gains(
@@ -58,8 +64,9 @@ def meg_gains(
         step = _PLANAR_BASE / 2 * across
         ahead, behind = (_field(sites + s, normals, places) for s in (step, -step))
         return ahead - behind
-    outer = _field(sites + _AXIAL_BASE * normals, normals, places)
-    is_gradiometer = np.isin(coils, _AXIAL_GRADIOMETERS)[:, None, None]
+    baselines = np.array([[_AXIAL_BASELINES.get(coil, 0.0)] for coil in coils])
+    outer = _field(sites + baselines * normals, normals, places)
+    is_gradiometer = baselines[..., None] > 0
     return _field(sites, normals, places) - is_gradiometer * outer
 
 

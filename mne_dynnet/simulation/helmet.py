@@ -1,4 +1,4 @@
-"""A spherical 248-sensor Magnes helmet, and the fields of dipoles under it."""
+"""MEG helmets to simulate on, and the fields of dipoles under a spherical one."""
 
 import mne
 import numpy as np
@@ -28,6 +28,17 @@ def helmet_info(sfreq: float, n_sensors: int = N_SENSORS) -> mne.Info:
             _RADIUS * normal, east, np.cross(normal, east), normal
         ]
         channel["coil_type"] = FIFF.FIFFV_COIL_MAGNES_MAG
+    return info
+
+
+def vectorview_magnetometers(sfreq: float) -> mne.Info:
+    """Return the 102 magnetometers of MNE's canonical Vectorview helmet."""
+    whole = mne.channels.read_meg_canonical_info("neuromag", verbose="error")
+    sensors = [whole["chs"][row] for row in mne.pick_types(whole, meg="mag")]
+    info = mne.create_info([one["ch_name"] for one in sensors], sfreq, "mag")
+    info["dev_head_t"] = mne.transforms.Transform("meg", "head")
+    for channel, sensor in zip(info["chs"], sensors, strict=True):
+        channel.update(loc=sensor["loc"], coil_type=sensor["coil_type"])
     return info
 
 

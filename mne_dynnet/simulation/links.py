@@ -18,9 +18,12 @@ from .._utils.arguments import (
 )
 from ..sensors import sensor_layout, with_montage
 from ..sensors.picks import pick_sensors
+from .channel_changes import CLEANINGS, change_channels
 from .eeg_head import neuroscan_head
+from .eye_movements import EYE_COURSES, with_eog
+from .helmet import vectorview_magnetometers
 from .noise import pink_noise
-from .scenes import SCENES, WINDOW, Source, time_courses
+from .scenes import CONFOUNDED_SCENES, SCENES, WINDOW, Source, time_courses
 from .true_head import TrueHead, site_directions
 
 _SFREQ = 128.0
@@ -81,7 +84,7 @@ def simulate_links(
         ``"blinks"`` and ``"noisy_channel"``. With coupling: ``"pair_0"``,
         ``"pair_60"`` and ``"pair_90"``, by their lag in degrees; a pair beside a
         ``"bystander"``; ``"two_pairs"``; and steady sources that are ``"locking"`` or
-        ``"unlocking"`` with no change in power.
+        ``"unlocking"`` with no change in power. The Notes list further scenes.
     n_subjects : int
         Number of subjects.
     n_trials : int
@@ -95,7 +98,7 @@ def simulate_links(
     background : Raw | list of Raw | mne.Info | None
         Your own EEG or MEG at rest, one recording per subject, from which trials are
         cut at random. An Info gives 1/f activity on its sensors, and None on 62
-        electrodes at 128 Hz.
+        electrodes at 128 Hz (on Vectorview magnetometers for the scenes with cleaning).
     forward : mne.Forward | None
         A solution with free orientations, to use in place of the sphere.
     random_state : int | numpy.random.Generator | None
@@ -106,6 +109,37 @@ def simulate_links(
     LinkCohort
         The epochs and the truth.
 
+    Notes
+    -----
+    These scenes add what real recordings contain. Only those whose name begins with
+    ``"pair"`` have a link.
+
+    Evoked responses that vary over trials
+        Two sources respond 60° apart, at twice ``strength``. They share a log-normal
+        gain with σ = 0.4 (``"evoked_gain"``), a latency with a standard deviation of
+        8 ms (``"evoked_jitter"``) or 25 ms (``"evoked_large_jitter"``), or a gain that
+        falls from 1.4 to 0.6 (``"evoked_habituation"``). ``"evoked_components"`` has
+        an early and a late component with opposite lags, whose gains and latencies
+        vary separately. In ``"pair_on_evoked"``, two sources that are coupled at 60°
+        also respond 120° apart, with a shared gain.
+    Channel delays
+        Each channel leads the one before it, by 6 ms from first to last. The sources
+        are unrelated (``"delays"``) or coupled at 60° (``"pair_with_delays"``).
+    A travelling wave
+        In ``"travelling_wave"``, an alpha rhythm passes from Oz to Fz through seven
+        sources, each 30° later than the last. The event does not change it.
+    Eye movements
+        In ``"blinks_with_eog"``, half of the trials have a blink, in which the eyes
+        roll after the lids close. In ``"saccades"``, the eyes turn to the side that
+        the event (``"left"`` or ``"right"``) names, and the abducting eye leads.
+        ``"pair_with_blinks"`` and ``"pair_with_saccades"`` add a pair at 60°. All four
+        have the EOG channels ``VEOG`` and ``HEOG``.
+    Cleaning that changes topographies
+        Two unrelated sources are cleaned by two signal-space projection vectors
+        (``"ssp"``), by homogeneous field correction (``"hfc"``, MEG only), by removing
+        two artefact components as ICA does (``"ica"``), or by Maxwell filtering
+        (``"maxwell"``, MEG only). ``"pair_with_ssp"`` has a pair at zero lag.
+
     Examples
     --------
     >>> simulate_links("two_pairs", n_subjects=2, n_trials=10, random_state=0).links
@@ -113,13 +147,16 @@ def simulate_links(
     0      1     F3     P4  60.0
     1      1     F4     P3   0.0
     """
-    check_option("scene", scene, SCENES)
+    check_option("scene", scene, [*SCENES, *CONFOUNDED_SCENES])
     check_count("n_subjects", n_subjects)
     check_count("n_trials", n_trials, minimum=2)
     check_positive("strength", strength)
     if forward is not None and mne.forward.is_fixed_orient(forward):
         raise ValueError("forward has fixed orientations; give one with free ones.")
-    sources, rng = _move(SCENES[scene], sites), make_rng(random_state)
+    sources, change = CONFOUNDED_SCENES.get(scene) or (SCENES[scene], None)
+    sources, rng = _move(sources, sites), make_rng(random_state)
+    if background is None and change in CLEANINGS:
+        background = vectorview_magnetometers(_SFREQ)
     subjects = []
     for rest in _one_each(background, n_subjects):
         info = _placed_sensors(rest if isinstance(rest, mne.Info) else rest.info)
@@ -134,15 +171,20 @@ def simulate_links(
         for source, course in zip(sources, courses, strict=True):
             pattern = peak * rng.uniform(0.8, 1.2) * head.topography(source)
             data += pattern[:, None] * course[:, None]
-        subjects.append(
-            mne.EpochsArray(data, info, tmin=times[0], proj=False, verbose="error")
-        )
+        epochs = mne.EpochsArray(data, info, tmin=times[0], proj=False, verbose="error")
+        if change is not None:
+            epochs = change_channels(change, epochs, head, rng)
+        named = zip((source.course for source in sources), courses, strict=True)
+        if eyes := {name: course for name, course in named if name in EYE_COURSES}:
+            epochs = with_eog(epochs, eyes, rng)
+        subjects.append(epochs)
     pairs = [
         (1, head.sensor_above(one.follows), head.sensor_above(one.site), float(one.lag))
         for one in sources
         if one.follows is not None
     ]
-    boundaries = np.array(WINDOW if sources else ())
+    changes = any(source.course != "alpha" for source in sources)
+    boundaries = np.array(WINDOW if changes else ())
     return LinkCohort(subjects, boundaries, pd.DataFrame(pairs, columns=_LINK_COLUMNS))
 
 

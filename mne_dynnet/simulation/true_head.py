@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from ..sensors import sensor_layout
 from ..sensors.geometry import fit_sphere, unit
 from ..sensors.head_model import eeg_gains, meg_gains
+from .eye_movements import EYE_MOMENTS
 from .scenes import Source
 
 # Three times MNE's conductivity, which is nearer to what is measured in life.
@@ -59,6 +60,8 @@ class TrueHead:
         """Return how a source appears on the sensors, with a peak of one."""
         if source.shape == "channel":
             return (np.array(self._names) == self.sensor_above(source.site)) * 1.0
+        if source.shape in EYE_MOMENTS:
+            return self._eye_topography(np.array(EYE_MOMENTS[source.shape]))
         rng, site = self._rng, self._towards(source.site)
         outward = unit(site + rng.normal(0, _SOURCE_SCATTER, (1, 3)))
         if source.shape == "patch":
@@ -84,13 +87,20 @@ class TrueHead:
         covariance += _SENSOR_NOISE_SHARE * np.eye(len(covariance))
         return np.linalg.cholesky(covariance).astype(np.float32)
 
+    def _eye_topography(self, moments: np.ndarray) -> np.ndarray:
+        """Use the sphere, because a forward solution has no sources in the eyes."""
+        tilts = self._rng.normal(0, _TILT / 2, 3) * moments.any(axis=1, keepdims=True)
+        gains = self._gains(_EYES * _DEPTHS[self._type] / 0.78, in_sphere=True)
+        pattern = np.einsum("spk,pk->s", gains, moments + tilts)
+        return pattern / np.abs(pattern).max()
+
     def _towards(self, site: str) -> np.ndarray:
         if site in self._names:
             return unit(self._sensors[self._names.index(site)])
         return site_directions()[site]
 
-    def _gains(self, places: np.ndarray) -> np.ndarray:
-        if self._solution is not None:
+    def _gains(self, places: np.ndarray, in_sphere: bool = False) -> np.ndarray:
+        if self._solution is not None and not in_sphere:
             solution, grid = self._solution
             gains = solution[:, grid.query(self._radius * places)[1]]
         elif self._type == "eeg":
