@@ -46,6 +46,7 @@ def align_recordings(
     recordings: Sequence[Recording],
     reading: Reading,
     rule: str = "interpolate",
+    design: Design | None = None,
 ) -> tuple[dict[str, AlignedRecording], pd.DataFrame]:
     """Screen the recordings; return those that fit together, and every repair.
 

@@ -43,6 +43,9 @@ class Survey:
     faults: dict[str, str]
     guesses: list[str]
     rates: list[float]
+    #: The frequencies that the filters of all runs let pass.
+    passband: Sequence[float]
+    line_freq: float | None
     #: The times of a trial, or of all the data, at the lowest of the runs' rates.
     tmin: float
     n_times: int
@@ -111,6 +114,11 @@ def survey_recording(
         "faults": faults,
         "guesses": guesses,
         "rates": [float(run.info["sfreq"]) for run in runs],
+        "passband": [
+            max(float(run.info["highpass"]) for run in runs),
+            min(float(run.info["lowpass"]) for run in runs),
+        ],
+        "line_freq": runs[0].info["line_freq"],
         "tmin": float(times[0]),
         "n_times": len(times) if span else n_samples,
         "spare": [float(times[0] - first), float(last - times[-1])],

@@ -44,7 +44,7 @@ def test_two_caps_are_found_despite_errors_of_digitising(error):
 def test_no_standard_cap_is_taken_for_two():
     for name in mne.channels.get_builtin_montages():
         montage = mne.channels.make_standard_montage(name)
-        # The "prefixed" and "postfixed" montages list many sites under two names.
-        if not (name.startswith(("artinis", "standard")) or name.endswith("fixed")):
+        lists_sites_twice = name.endswith(("fixed", "primed"))
+        if not (name.startswith(("artinis", "standard")) or lists_sites_twice):
             info = mne.create_info(montage.ch_names, 100.0, "eeg").set_montage(montage)
             assert why_not_one_scalp(info) is None, name
