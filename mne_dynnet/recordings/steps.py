@@ -4,13 +4,14 @@
 2. **Name and place** the channels.
 3. **Screen** channels and trials. The survey has done so, and the study has settled
    on its channels, grade and times.
-4. **Project**: compensation and pending projectors, without the bad channels.
-5. **Repair**: interpolate bad and missing channels from the projected ones.
-6. **Filter** each unbroken stretch by itself.
-7. **Cut** the trials, at the study's rate, and join the runs.
-8. **Transform**: artefact components, planar gradients, current source density.
+4. **Align**: remove clear delays between EEG channels, before anything mixes them.
+5. **Project**: compensation and pending projectors, without the bad channels.
+6. **Repair**: interpolate bad and missing channels from the projected ones.
+7. **Filter** each unbroken stretch by itself.
+8. **Cut** the trials, at the study's rate, and join the runs.
+9. **Transform**: artefact components, planar gradients, current source density.
 
-Steps 4 and 5 are ``_correct_channels``. Both ``prepare``, for a study's recordings, and
+Steps 4 to 6 are ``_correct_channels``. Both ``prepare``, for a study's recordings, and
 ``prepare_epochs``, for Epochs that a user has cut and cleaned, go through it.
 """
 
@@ -20,6 +21,9 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._runtime.logging import logger
+from .._utils.arguments import check_option
+from ..preprocessing._delay_estimate import ChannelDelays, screen_for_delays
 from ..preprocessing.csd import convert_to_csd
 from ..sensors import with_montage
 from ..sensors.geometry import channel_positions
@@ -50,9 +54,18 @@ class AlignedRecording:
     artifacts: np.ndarray | None = None
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class PreparationRecord(Cleaning):
+    """What was done to a recording: its cleaning, and the alignment of its channels."""
+
+    #: None if they were not asked for, or cannot be estimated for such data.
+    delays: ChannelDelays | None = None
+
+
 def prepare(
     subject: AlignedRecording,
     *,
+    align: bool = False,
     margin: Span = (0.0, 0.0),
     band_limit: Edges | None = None,
     find_artifacts: bool = False,
@@ -62,8 +75,8 @@ def prepare(
     csd: bool = False,
     seed: int = 0,
     n_jobs: int = 1,
-) -> tuple[Data, Cleaning]:
-    """Return loaded Raw or Epochs, and a record of the cleaning.
+) -> tuple[Data, PreparationRecord]:
+    """Return loaded Raw or Epochs, and a record of what was done.
 
     Epochs hold the survey's trials, in its order, with ``margin`` seconds added.
     Gross artefacts are marked in continuous data only.
@@ -72,11 +85,14 @@ def prepare(
     bads = [name for name, fault in survey.faults.items() if fault != NO_POSITION]
     with subject.recording.naming_errors():
         runs, _ = subject.reading.open(subject.recording)
+        delays = screen_for_delays(runs, bads) if align else None
         for number in range(len(runs)):
             run = runs.pop(0)  # so that one run at a time is in memory
             if survey.trials is not None and number not in survey.trials["run"].values:
                 continue
-            run = _correct_channels(run, subject.repairs, bads, grade=subject.grade)
+            run = _correct_channels(
+                run, subject.repairs, bads, delays, grade=subject.grade
+            )
             if isinstance(run, mne.io.BaseRaw):
                 keep_breaks(
                     run, () if survey.trials is None else set(survey.trials["kind"])
@@ -92,19 +108,21 @@ def prepare(
     inst, done = clean(inst, done, line_freq, ica, planar, seed, n_jobs)
     if csd:
         convert_to_csd(inst)
-    return inst, done
+    return inst, PreparationRecord(**vars(done), delays=delays)
 
 
 def prepare_epochs(
-    epochs: mne.BaseEpochs, picks: Any = None
+    epochs: mne.BaseEpochs, picks: Any = None, *, align: bool | str = "auto"
 ) -> tuple[mne.BaseEpochs, list[int], list[str]]:
-    """Place, project and repair a user's Epochs, without modifying them.
+    """Place, align, project and repair a user's Epochs, without modifying them.
 
     Return the Epochs, the indices of the picked channels in them, and the names of the
     interpolated channels. Bad EEG channels are interpolated from all the others, picked
     or not, if they are fewer than half; any other bad channel is left out. Epochs that
-    need nothing are returned as they are, neither copied nor loaded.
+    need nothing are returned as they are, neither copied nor loaded. Unless ``align``
+    is False, clear delays between EEG channels are removed.
     """
+    check_option("align", align, ("auto", True, False))
     bads = epochs.info["bads"]
     picked = pick_sensors(epochs.info, picks, keep_bads=True)
     is_eeg = mne.channel_type(epochs.info, picked[0]) == "eeg"
@@ -122,8 +140,11 @@ def prepare_epochs(
         interpolated = []
     kept = {name: name for name in names if name in interpolated or name not in bads}
     repairs = repair.Repairs(kept, interpolated, missing={})
+    delays = screen_for_delays([own]) if align and is_eeg else None
+    if delays is not None and delays.clear:
+        logger.info(delays.describe())
     with mne.use_log_level("error"):
-        own = _correct_channels(own, repairs, bads, in_place=own is not epochs)
+        own = _correct_channels(own, repairs, bads, delays, in_place=own is not epochs)
     nodes = [epochs.ch_names[row] for row in picked if epochs.ch_names[row] in kept]
     return own, [own.ch_names.index(name) for name in nodes], interpolated
 
@@ -132,6 +153,7 @@ def _correct_channels(
     run: Data,
     repairs: repair.Repairs,
     bads: list[str],
+    delays: ChannelDelays | None,
     *,
     grade: int | None = None,
     in_place: bool = True,
@@ -141,14 +163,18 @@ def _correct_channels(
     Unless ``in_place``, a copy is corrected, and a run whose samples would not change
     is returned as it is, with all its channels.
     """
+    delays = delays if delays is not None and delays.clear else None
     if not in_place:
-        if grade is None and not (repairs.interpolated or projected_channels(run.info)):
+        is_mixed = repairs.interpolated or projected_channels(run.info)
+        if grade is None and delays is None and not is_mixed:
             return run
         run = run.copy()
     # Loading applies the rejection limits, which may concern any channel.
     if isinstance(run, mne.BaseEpochs) and len(run.load_data()) == 0:
         return run
     repair.load_needed(run, repairs, bads)
+    if delays is not None:
+        delays.remove_from(run)
     repair.compensate(run, grade)
     repair.project(run)
     repair.interpolate(run, repairs)

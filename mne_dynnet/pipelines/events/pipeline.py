@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from .. import delays
 from ..engine import Pipeline
 from ..options.events import EventOptions
 from ..options.states import NetworkFileOptions
@@ -39,7 +40,9 @@ _ON_NETWORKS = [
     contrasts.STEP,
     communities.STEP,
 ]
-EVENTS = Pipeline([recordings.STEP, networks.STEP, *_ON_NETWORKS], EventRun.start)
+EVENTS = Pipeline(
+    [recordings.STEP, networks.STEP, *_ON_NETWORKS, delays.STEP], EventRun.start
+)
 _NETWORK_FILES = Pipeline([network_files.STEP, *_ON_NETWORKS], EventRun.start)
 
 
@@ -58,6 +61,7 @@ def analyze_events(
     picks: Picks = None,
     channel_rule: str = "interpolate",
     find_bads: bool = True,
+    align: bool | str = "auto",
     band_limit: tuple[float | None, float | None] | str | None = "auto",
     csd: bool | str = "auto",
     decim: int | str = "auto",
@@ -120,6 +124,10 @@ def analyze_events(
         Interpolate bad and missing channels, or keep those good in every recording.
     find_bads : bool
         Whether flat and oversized channels count as bad.
+    align : "auto" | bool
+        Whether to remove clear delays between EEG channels, as
+        :func:`~mne_dynnet.preprocessing.align_channels` does. ``"auto"`` is True,
+        unless ``published`` is set.
     band_limit : "auto" | tuple of (float | None) | None
         The edges in hertz of a filter against drift and line noise. ``"auto"`` is 1
         to 40 Hz, or wider if the band needs it.

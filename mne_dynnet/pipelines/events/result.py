@@ -60,6 +60,10 @@ class EventAnalysis(Analysis):
         The test of one node between states.
     communities : StateCommunities | None
         The communities of each state.
+    channel_delays : pandas.DataFrame | None
+        For each ``recording`` and EEG ``channel``: its ``delay`` and ``standard_error``
+        in seconds, and whether the recording was ``aligned``. See
+        :doc:`/methods/channel_delays` for the other columns.
     channels : pandas.DataFrame
         Every channel that was interpolated or left out, and why.
     warnings : pandas.DataFrame
@@ -85,6 +89,7 @@ class EventAnalysis(Analysis):
     timing: dict[str, EffectMap] = field(default_factory=dict)
     links: Links | None = None
     condition_courses: xr.DataArray | None = None
+    channel_delays: pd.DataFrame | None = None
 
     def to_data_frame(self) -> pd.DataFrame:
         """Return a row per state and edge; :meth:`tables` has the other tables."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...estimators.capabilities import capabilities_of
 from ...networks.containers import Container
+from ...preprocessing._delay_estimate import ChannelDelays
 from ...recordings.epoching import Span, thin
 from ...recordings.filtering import Edges
 from ...recordings.steps import AlignedRecording, prepare
@@ -25,6 +26,7 @@ class PreparedTrials:
     recording: AlignedRecording
     epochs: mne.BaseEpochs
     csd: bool
+    delays: ChannelDelays | None = None
 
 
 class Estimate(TypedDict):
@@ -42,11 +44,14 @@ def prepare_trials(
     band_limit: Edges | None,
     csd: bool,
     thinning: int,
+    align: bool = False,
 ) -> PreparedTrials:
     """Read, repair, filter and cut a recording; keep every ``thinning``-th sample."""
-    epochs, _ = prepare(recording, margin=margin, band_limit=band_limit, csd=csd)
+    epochs, done = prepare(
+        recording, align=align, margin=margin, band_limit=band_limit, csd=csd
+    )
     epochs = thin(epochs, thinning) if thinning > 1 else epochs
-    return PreparedTrials(recording, epochs, csd)
+    return PreparedTrials(recording, epochs, csd, done.delays)
 
 
 def measure_networks(

@@ -195,6 +195,13 @@ class RecordingOptions(DesignOptions):
     find_bads: bool = option(
         True, switch("--no-find-bads", CHANNELS, "keep flat and oversized channels")
     )
+    align: bool | str = option(
+        "auto",
+        switch("--no-align", CHANNELS, "keep any delays between EEG channels"),
+        switch("--align", CHANNELS, "remove clear delays, even with --published"),
+        check=checks.one_of("auto", True, False),
+        unset="auto",
+    )
     #: Each pipeline declares its own default.
     estimator: Any = None
 

@@ -15,6 +15,7 @@ Arguments = dict[str, Any]
 
 # Antonakakis (2015).
 _THESIS = {
+    "align": False,
     "find_artifacts": False,
     "ica": True,
     "average": "mean",
@@ -62,10 +63,10 @@ def with_published_steps(given: Arguments) -> Arguments:
 
 
 def with_published_networks(given: Arguments) -> Arguments:
-    """Complete the options of the networks; the papers neither filter nor pad."""
+    """Complete the options of the networks; no paper aligns, filters or pads."""
     if not given.get("published"):
         return given
-    preset: Arguments = {"band_limit": None, "margin": 0}
+    preset: Arguments = {"align": False, "band_limit": None, "margin": 0}
     chosen = _chosen_parameters(given.get("estimator"))
     band = PAPERS[given["published"]].band
     if band != _THETA and not chosen & {"freqs", "band", "phase_band"}:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from .. import delays
 from ..engine import Pipeline
 from ..options.resting import RestingOptions
 from .result import RestingAnalysis
@@ -49,6 +50,7 @@ RESTING = Pipeline(
         attacks.STEP,
         comparisons.STEP,
         descriptions.STEP,
+        delays.STEP,
     ],
     RestingRun.start,
 )
@@ -68,6 +70,7 @@ def analyze_resting(
     montage: Montage = "auto",
     channel_rule: str = "interpolate",
     find_bads: bool = True,
+    align: bool | str = "auto",
     find_artifacts: bool | None = None,
     line_freq: float | str | None = "auto",
     ica: bool | None = None,
@@ -120,8 +123,8 @@ def analyze_resting(
         Which files of a BIDS dataset to take.
     published : bool
         Whether to follow Antonakakis (2015) in every step, as :doc:`/published`
-        lists. It sets those of ``find_artifacts``, ``ica``, ``average``, ``density``,
-        ``test``, ``correction`` and ``alpha`` that you leave unset.
+        lists. It sets those of ``align``, ``find_artifacts``, ``ica``, ``average``,
+        ``density``, ``test``, ``correction`` and ``alpha`` that you leave unset.
     picks : str | array-like | None
         Channels of one type, as in MNE.
     montage : str | path-like | DigMontage | None
@@ -131,6 +134,10 @@ def analyze_resting(
         are good in every recording.
     find_bads : bool
         Whether flat and oversized channels count as bad, beside ``info["bads"]``.
+    align : "auto" | bool
+        Whether to remove clear delays between EEG channels, as
+        :func:`~mne_dynnet.preprocessing.align_channels` does. ``"auto"`` is True,
+        unless ``published`` is set.
     find_artifacts : bool | None
         Whether to leave out the spans of continuous data in which much of the array
         is far too large, or flat. None is True.

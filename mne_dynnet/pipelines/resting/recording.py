@@ -11,6 +11,7 @@ from ..._runtime.logging import warn
 from ..._utils.errors import NotApplicableError
 from ...estimators.capabilities import Bands, capabilities_of
 from ...networks.containers import Container
+from ...preprocessing._delay_estimate import ChannelDelays
 from ...preprocessing.gross_artifacts import GROSS_ARTIFACT
 from ...recordings.cleaning import Cleaning
 from ...recordings.formats import Data
@@ -24,8 +25,10 @@ from ...time_frequency import relative_band_power
 class PreparedRecording:
     """What every measurement of a recording is given."""
 
+    recording: AlignedRecording
     inst: Data
     cleaning: Cleaning
+    delays: ChannelDelays | None
 
 
 class UsableData(TypedDict):
@@ -53,7 +56,10 @@ class BandNetworks(TypedDict):
 def find_usable_data(
     recording: AlignedRecording, *, estimator: Any, bands: Bands, find_artifacts: bool
 ) -> UsableData:
-    """Find the gross artefacts and the seconds that they leave; clean nothing."""
+    """Find the gross artefacts and the seconds that they leave; clean nothing.
+
+    Delays of milliseconds do not bear on either, so the channels are not aligned here.
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # the preparation repeats them
         inst, cleaning = prepare(recording, find_artifacts=find_artifacts)
@@ -73,7 +79,7 @@ def prepare_recording(
 ) -> PreparedRecording:
     """Read, repair and clean a recording."""
     inst, done = prepare(recording, seed=random_state, n_jobs=n_jobs, **cleaning)
-    return PreparedRecording(inst, done)
+    return PreparedRecording(recording, inst, done, done.delays)
 
 
 def measure_networks(

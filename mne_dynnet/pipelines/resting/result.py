@@ -101,6 +101,10 @@ class RestingAnalysis(Analysis):
     attack_losses : xarray.DataArray | None
         Recording × attack: the percentage of efficiency lost when the hubs of
         ``"all recordings"`` are attacked in the recording's own network.
+    channel_delays : pandas.DataFrame | None
+        For each ``recording`` and EEG ``channel``: its ``delay`` and ``standard_error``
+        in seconds, and whether the recording was ``aligned``. See
+        :doc:`/methods/channel_delays` for the other columns.
     channels, warnings, failures : pandas.DataFrame
         The channels that were repaired or left out, every note, and the recordings
         that failed.
@@ -133,6 +137,7 @@ class RestingAnalysis(Analysis):
     effects: dict[str, dict[str, EffectMap]] = field(default_factory=dict)
     cost_efficiency: xr.DataArray | None = None
     attack_tests: dict[HubKey, AttackComparison] = field(default_factory=dict)
+    channel_delays: pd.DataFrame | None = None
 
     @property
     def layout(self) -> SensorLayout | None:

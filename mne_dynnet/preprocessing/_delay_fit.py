@@ -1,0 +1,85 @@
+"""Fit each channel's delay to cross-spectra.
+
+Volume conduction makes the cross-spectral matrix real. The fit looks for the phases
+that make it so again, by Newton's method on the Gaussian likelihood. This compares each
+channel with its best linear prediction from all the others, which is mostly its
+neighbours, and gives a single strong source little weight.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._delay_spectra import CrossSpectra
+
+# Added to the diagonal of the correlation matrix, which may be singular.
+_LOADING = 0.3
+# A channel with less information than this shares too little signal with the others.
+_LEAST_INFORMATION, _TIMES_CHANCE = 0.05, 4.0
+# Keeps the steps finite, since a delay that all channels share cannot be seen.
+_DAMPING = 1e-3
+_MOST_STEPS, _TOLERANCE = 12, 2e-5
+# Phases wrap at high frequencies first, so the first steps use the lowest third.
+_COARSE_STEPS = 3
+# Cauchy's loss at 95% efficiency, and the SD of a normal distribution in MADs.
+_CAUCHY, _MADS_PER_SD = 2.385, 1.4826
+# Neighbouring frequencies of a Hann taper are correlated.
+_VARIANCE_INFLATION = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class DelayFit:
+    """Seconds by channel, with NaN where a channel shares no signal with the others."""
+
+    delays: np.ndarray
+    errors: np.ndarray
+    #: Frequency × channel: the phase lags in radians to which the delays were fitted.
+    lags: np.ndarray
+
+
+def fit_delays(spectra: CrossSpectra, *, converge: bool = True) -> DelayFit:
+    """Return the delays about their median; without ``converge``, after one step."""
+    values, omega = spectra.values, 2 * np.pi * spectra.freqs
+    delays = np.zeros(values.shape[1])
+    if converge:
+        low = slice(len(omega) // 3)
+        for _ in range(_COARSE_STEPS):
+            lags, _ = measure_lags(values[low], np.outer(omega[low], delays))
+            delays = np.median(lags / omega[low, None], axis=0)
+    for _ in range(_MOST_STEPS if converge else 1):
+        lags, information = measure_lags(values, np.outer(omega, delays))
+        before, (delays, errors) = delays, _fit_slopes(omega, lags)
+        if np.all(abs(delays - before) < np.maximum(_TOLERANCE, errors / 4)):
+            break
+    n_samples = spectra.seconds * np.ptp(spectra.freqs)
+    chance = len(delays) / n_samples / (1 + _LOADING) ** 2
+    unknown = information < _LEAST_INFORMATION + _TIMES_CHANCE * chance
+    centre = 0.0 if unknown.all() else np.median(delays[~unknown])
+    delays[unknown] = errors[unknown] = np.nan
+    return DelayFit(delays - centre, errors, lags - centre * omega[:, None])
+
+
+def measure_lags(values: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Improve frequency × channel phase lags by a step; also give the information."""
+    if lags.any():
+        turn = np.exp(1j * lags).astype(np.complex64)
+        values = values * turn[:, :, None] * turn.conj()[:, None]
+    identity = np.eye(values.shape[1])
+    correlation = values.real.mean(axis=0) + _LOADING * identity
+    precision = np.linalg.inv(correlation)
+    hessian = precision * correlation - identity
+    gradient = np.einsum("fij,ij->fi", values.imag, precision.astype(np.float32))
+    step = np.linalg.solve(hessian + _DAMPING * identity, gradient.T).T
+    return lags + step - np.median(step, axis=1, keepdims=True), hessian.diagonal()
+
+
+def _fit_slopes(omega: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Regress lag on angular frequency, robustly, so that one rhythm has no say."""
+    slopes = np.median(lags / omega[:, None], axis=0)
+    for _ in range(2):
+        residuals = lags - np.outer(omega, slopes)
+        scatter = _MADS_PER_SD * np.median(abs(residuals), axis=0) + 1e-12
+        weights = 1 / (1 + (residuals / (_CAUCHY * scatter)) ** 2)
+        leverage = omega**2 @ weights
+        slopes = omega @ (weights * lags) / leverage
+    return slopes, scatter * np.sqrt(_VARIANCE_INFLATION / leverage)

@@ -1,0 +1,156 @@
+"""The cross-spectra from which the delays between EEG channels are estimated."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from math import ceil
+
+import mne
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._utils.errors import NotApplicableError
+from .._utils.spans import good_spans
+
+Run = mne.io.BaseRaw | mne.BaseEpochs
+
+#: Above the alpha rhythm, whose waves travel, and below the mains. In hertz.
+BAND = (13.0, 45.0)
+_NARROWEST_BAND, _FEWEST_FREQUENCIES = 12.0, 8
+_MAINS, _MAINS_WIDTH = (50.0, 60.0), 1.5
+# Below this share of the strongest frequency's power, a filter has left only leakage.
+_STOP_BAND = 1e-4
+# In seconds. Continuous data are read in blocks, which are spread over the recording.
+_SEGMENT, _SHORTEST_SEGMENT, _BLOCK, _LEAST_DATA = 1.0, 0.25, 6.0, 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class CrossSpectra:
+    """Frequency × channel × channel, with a mean diagonal of one in each channel."""
+
+    values: np.ndarray
+    freqs: np.ndarray
+    #: The amount of data that was used, and whether that was all of it.
+    seconds: float
+    complete: bool
+
+
+def compute_cross_spectra(
+    runs: Sequence[Run], names: Sequence[str], most_seconds: float
+) -> CrossSpectra:
+    """Pool Hann-tapered segments from all over the runs, whose Epochs are loaded."""
+    stretches = [_list_stretches(run) for run in runs]
+    lengths = [
+        np.diff(own)[:, 0] / run.info["sfreq"]
+        for run, own in zip(runs, stretches, strict=True)
+    ]
+    total = sum(own.sum() for own in lengths)
+    if total < _LEAST_DATA:
+        raise NotApplicableError(
+            f"Channel delays need {_LEAST_DATA:g} s of good data, in epochs of at "
+            f"least {_SHORTEST_SEGMENT:g} s or in continuous stretches of "
+            f"{_SEGMENT:g} s; these data have {total:.3g} s."
+        )
+    duration = min(_SEGMENT, np.concatenate(lengths).min())
+    freqs = _choose_frequencies([run.info for run in runs], 1 / duration)
+    share, parts, seconds = min(1.0, most_seconds / total), [], 0.0
+    for run, own, length in zip(runs, stretches, lengths, strict=True):
+        chosen = (
+            np.linspace(0, len(own) - 1, ceil(share * len(own))).round().astype(int)
+        )
+        seconds += length[chosen].sum()
+        sfreq = run.info["sfreq"]
+        basis = _tapered_basis(round(duration * sfreq), sfreq, tuple(freqs))
+        for segments in _read_segments(run, names, own, chosen, len(basis)):
+            product = segments.reshape(-1, len(basis)) @ basis
+            parts.append(product.view(np.complex64).reshape(-1, len(names), len(freqs)))
+    coefficients = np.ascontiguousarray(np.concatenate(parts).T)
+    values, passed = _average_products(coefficients)
+    if passed.sum() < _FEWEST_FREQUENCIES:
+        raise NotApplicableError(
+            "Channel delays need a broad spectrum, and these data have almost no power "
+            "in most of {:g} to {:g} Hz; estimate them before filtering.".format(*BAND)
+        )
+    return CrossSpectra(values[passed], freqs[passed], float(seconds), share == 1)
+
+
+def _list_stretches(run: Run) -> np.ndarray:
+    """Return the first and past-last samples of each epoch, or of blocks of Raw."""
+    sfreq = run.info["sfreq"]
+    if isinstance(run, mne.BaseEpochs):
+        long_enough = len(run.times) >= _SHORTEST_SEGMENT * sfreq
+        return np.tile([0, len(run.times)], (len(run) * long_enough, 1))
+    blocks = []
+    for start, stop in good_spans(run):
+        if stop - start >= _SEGMENT * sfreq:
+            n_blocks = ceil((stop - start) / (_BLOCK * sfreq))
+            edges = np.linspace(start, stop, n_blocks + 1).astype(int)
+            blocks += np.c_[edges[:-1], edges[1:]].tolist()
+    return np.array(blocks, dtype=int).reshape(-1, 2)
+
+
+def _choose_frequencies(infos: Sequence[mne.Info], step: float) -> np.ndarray:
+    low = max(BAND[0], *(info["highpass"] for info in infos))
+    high = min(BAND[1], *(min(one["lowpass"], 0.45 * one["sfreq"]) for one in infos))
+    freqs = np.arange(low, high + 1e-6, step)
+    for info in infos:
+        for mains in filter(None, (*_MAINS, info["line_freq"])):
+            alias = abs(mains - info["sfreq"] * round(mains / info["sfreq"]))
+            freqs = freqs[abs(freqs - alias) > _MAINS_WIDTH * step]
+    if high - low < _NARROWEST_BAND or len(freqs) < _FEWEST_FREQUENCIES:
+        raise NotApplicableError(
+            "Channel delays are estimated from {:g} to {:g} Hz, of which the filters, "
+            "the sampling rate or the length of the epochs leave too little; estimate "
+            "them before filtering and resampling.".format(*BAND)
+        )
+    return freqs
+
+
+@lru_cache(maxsize=2)
+def _tapered_basis(n_times: int, sfreq: float, freqs: tuple[float, ...]) -> np.ndarray:
+    """Return time × (frequency, real and imaginary part); it beats a whole FFT."""
+    times = np.arange(n_times)[:, None] / sfreq
+    waves = np.hanning(n_times)[:, None] * np.exp(-2j * np.pi * times * freqs)
+    return waves.astype(np.complex64).view(np.float32)
+
+
+def _read_segments(
+    run: Run, names: Sequence[str], stretches: np.ndarray, chosen: np.ndarray, size: int
+) -> Iterator[np.ndarray]:
+    """Yield segment × channel × time, overlapping by up to a half."""
+    rows = [run.ch_names.index(name) for name in names]
+    if isinstance(run, mne.BaseEpochs):
+        trials = run.get_data(copy=False)
+        everything = rows == list(range(trials.shape[1]))
+        blocks = (trials[k] if everything else trials[k, rows] for k in chosen)
+    else:
+        blocks = (run.get_data(rows, *stretches[k].tolist()) for k in chosen)
+    for block in blocks:
+        # An offset would use up the digits of single precision.
+        with np.errstate(invalid="ignore", over="ignore"):
+            centered = (block - block[:, :1]).astype(np.float32)
+        n_spare = block.shape[1] - size
+        starts = np.linspace(0, n_spare, 2 * n_spare // size + 1).astype(int)
+        yield sliding_window_view(centered, size, axis=1).swapaxes(0, 1)[starts]
+
+
+def _average_products(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the cross-spectra, and which frequencies no filter has removed.
+
+    Each segment and frequency gets unit norm over the channels, so that an artefact
+    weighs no more than any other segment.
+    """
+    amplitudes = np.abs(coefficients)
+    if (lost := ~np.isfinite(amplitudes)).any():
+        coefficients[lost] = amplitudes[lost] = 0
+    gains = _invert(amplitudes.mean(axis=(0, 2)))[:, None]
+    power = np.square(amplitudes * gains).sum(axis=1, keepdims=True)
+    usual = np.median(power[:, 0], axis=1)
+    coefficients *= gains * _invert(np.sqrt(power))
+    products = coefficients @ coefficients.conj().swapaxes(1, 2)
+    scale = _invert(np.sqrt(np.einsum("fii->i", products).real / len(products)))
+    return products * np.outer(scale, scale), usual > _STOP_BAND * usual.max()
+
+
+def _invert(values: np.ndarray) -> np.ndarray:
+    return np.divide(1, values, out=np.zeros_like(values), where=values > 0)
