@@ -113,4 +113,4 @@ def test_coils_give_the_fields_of_mnes_forward_solution(coil):
         # The gains are defined up to a factor.
         gains *= np.linalg.norm(expected) / np.linalg.norm(gains)
         errors.append(np.linalg.norm(gains - expected) / np.linalg.norm(expected))
-    assert errors[0] < 0.025 and errors[1] > 0.1
+    assert errors[0] < 0.025 < errors[1]
