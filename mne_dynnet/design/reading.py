@@ -13,9 +13,10 @@ from ..recordings.recording import Recording
 from .cells import Grid, clean_cell, read_grids
 from .columns import Row, find_rows, plain
 from .design import Design
+from .levels import are_levels, read_levels
 from .matching import loose_name, match_rows
 from .pairing import check_same_people, choose_columns
-from .variables import MISSING, Value, label_key, read_variable, unify
+from .variables import MISSING, Value, label_key, read_categories, read_variable, unify
 
 #: What the pipelines take as ``groups``.
 Table: TypeAlias = (
@@ -81,7 +82,12 @@ def read_design(
             f"{source} is not Unicode and was read as Windows-1252; if the groups are "
             f"not {', '.join(sorted(set(names or ())))}, save it as UTF-8."
         )
-    values = {name: _variable(name, recordings, matches, source) for name in variables}
+    levels = read_levels(groups) if covariates is not None else {}
+    levels.pop(plain(score or ""), None)  # A score may be a rating with named steps.
+    values = {
+        name: _variable(name, recordings, matches, source, levels.get(plain(name)))
+        for name in variables
+    }
     scores = None if score is None else _check_score(score, values.pop(score), source)
     sessions = _sessions(recordings, matches, subjects, visit)
     design = Design(
@@ -218,13 +224,19 @@ def _groups(
 
 
 def _variable(
-    name: str, recordings: Sequence[Recording], matches: list[list[Row]], source: str
+    name: str,
+    recordings: Sequence[Recording],
+    matches: list[list[Row]],
+    source: str,
+    levels: list[str] | None,
 ) -> tuple[Value, ...]:
     rows = [row for own in matches for row in own]
     cells, places = [row.variables[name] for row in rows], [row.place for row in rows]
-    value_at = dict(
-        zip(places, read_variable(name, cells, places, source), strict=True)
-    )
+    if levels and are_levels(name, cells, levels):
+        read = read_categories(cells)
+    else:
+        read = read_variable(name, cells, places, source)
+    value_at = dict(zip(places, read, strict=True))
     values = []
     for recording, own in zip(recordings, matches, strict=True):
         known = {value_at[r.place]: r for r in own if value_at[r.place] is not None}

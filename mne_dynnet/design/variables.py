@@ -35,19 +35,24 @@ def read_variable(
     known = [cell for cell in cells if cell.casefold() not in _UNKNOWN]
     parts = {cell: _NUMBER.fullmatch(_normal(cell)) for cell in known}
     numbers = {cell: match for cell, match in parts.items() if match}
-    values: dict[str, Value] = {}
     if not numbers:
-        values.update(zip(known, unify(known, _category_key), strict=True))
-    elif words := [cell for cell in known if cell not in numbers]:
+        return read_categories(cells)
+    if words := [cell for cell in known if cell not in numbers]:
         raise refuse(
             words[0],
             f"but also numbers such as {next(iter(numbers))!r}; write a number or n/a, "
             "or begin every category with a letter",
         )
-    else:
-        _check_one_unit(numbers, refuse)
-        values.update(_read_numbers(numbers, refuse))
+    _check_one_unit(numbers, refuse)
+    values = _read_numbers(numbers, refuse)
     return tuple(values.get(cell) for cell in cells)
+
+
+def read_categories(cells: Sequence[str]) -> tuple[Value, ...]:
+    """Return categories, even if the cells hold numbers."""
+    known = [cell for cell in cells if cell.casefold() not in _UNKNOWN]
+    spelling = dict(zip(known, unify(known, _category_key), strict=True))
+    return tuple(spelling.get(cell) for cell in cells)
 
 
 def unify(values: Sequence[str], key: Callable[[str], str]) -> tuple[str, ...]:

@@ -1,13 +1,12 @@
 """Recordings in a BIDS dataset: their entities and sidecars."""
 
+import json
 import re
 from pathlib import Path
-
-from .._runtime.logging import logger
+from typing import Any
 
 _DATATYPES = ("eeg", "meg", "ieeg")
 _SIDECARS = (*_DATATYPES, "events", "channels", "electrodes", "coordsystem")
-_STAGES = ("proc", "desc")
 _NOT_A_SUBJECT = {
     ("sub", "emptyroom"),
     ("task", "noise"),
@@ -40,7 +39,7 @@ def list_files(root: Path) -> list[Path]:
         for path in sorted([*root.glob("sub-*/*/*"), *root.glob("sub-*/ses-*/*/*")])
         if path.parent.name in _DATATYPES
         and path.name.startswith("sub-")
-        and _suffix(path) in (*_DATATYPES, "epo")
+        and suffix(path) in (*_DATATYPES, "epo", "raw")
         and path.suffix != ".json"
         and not _NOT_A_SUBJECT & entities(path).items()
     ]
@@ -55,48 +54,48 @@ def sidecars(path: Path) -> list[Path]:
         file
         for folder in path.parents[: len(path.relative_to(root).parts)]
         for file in sorted([*folder.glob("*.json"), *folder.glob("*.tsv")])
-        if _suffix(file) in _SIDECARS
+        if suffix(file) in _SIDECARS
         and all(own.get(key, value) == value for key, value in entities(file).items())
     ]
 
 
 def needs_sidecars(path: Path) -> bool:
     """Tell whether ``path`` is raw BIDS data, whose events and bads are beside it."""
-    return root_of(path) is not None and _suffix(path) in _DATATYPES
+    return root_of(path) is not None and suffix(path) in _DATATYPES
 
 
 def nearest_sidecar(path: Path, ending: str) -> Path | None:
     """Return the sidecar that overrides the others whose names end alike."""
+    return next(reversed(_inherited(path, ending)), None)
+
+
+def merge_sidecars(path: Path, ending: str) -> dict[str, Any]:
+    """Merge the JSON sidecars down the tree; a nearer one overrides key by key."""
+    merged: dict[str, Any] = {}
+    for file in _inherited(path, ending):
+        merged |= read_json(file)
+    return merged
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Return the entries of a JSON sidecar."""
+    try:
+        return {**json.loads(path.read_text(encoding="utf-8-sig"))}
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{path.name} is no valid JSON sidecar ({error}).") from error
+
+
+def _inherited(path: Path, ending: str) -> list[Path]:
+    """List the sidecars that apply to ``path``, from the top of the dataset down."""
     fitting = [
         file
         for file in sidecars(path)
-        if file.name.endswith(ending)
+        if f"_{file.name}".endswith(ending)
         and entities(file).items() <= entities(path).items()
     ]
-    return max(fitting, key=lambda f: (len(f.parts), len(entities(f))), default=None)
+    return sorted(fitting, key=lambda file: (len(file.parts), len(entities(file))))
 
 
-def one_version_each(paths: list[Path]) -> list[Path]:
-    """Keep the cleaned file, where a derivative holds several stages of one run."""
-    versions: dict[object, list[Path]] = {}
-    for path in paths:
-        own = [item for item in entities(path).items() if item[0] not in _STAGES]
-        key = (path.parent, *own) if root_of(path) else path
-        versions.setdefault(key, []).append(path)
-    kept = []
-    for files in versions.values():
-        clean = [file for file in files if "clean" in entities(file).values()]
-        last = [file for file in clean if _suffix(file) == "epo"] or clean or files
-        if len(last) > 1:
-            raise ValueError(
-                f"{last[0].name} and {last[1].name} are versions of one recording; "
-                "name the files to take, for example by a pattern."
-            )
-        if len(files) > 1:
-            logger.info(f"Took {last[0].name} from among its {len(files)} versions")
-        kept += last
-    return kept
-
-
-def _suffix(path: Path) -> str:
+def suffix(path: Path) -> str:
+    """Return the last part of a BIDS file name, such as ``eeg``."""
     return path.name.split(".")[0].rpartition("_")[2]

@@ -1,6 +1,5 @@
 """Read a BIDS recording with what its sidecars say."""
 
-import json
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -10,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._utils.spans import find_breaks
-from .bids import nearest_sidecar
+from .bids import merge_sidecars, nearest_sidecar
+from .edf_file import read_edf_header
+from .edf_gaps import place_events
+from .source_file import restore_from_source
 
 _RESERVED = ("onset", "duration", "description", "ch_names")
 _NAMING = ("trial_type", "value")
@@ -30,22 +32,33 @@ def read_bids(
     bids_path = mne_bids.get_bids_path_from_fname(path, check=False)
     if is_magnes := path.is_dir() and not path.suffix:
         bids_path.update(extension=".pdf", check=False)
-    about = nearest_sidecar(path, f"_{path.parent.name}.json")
-    described = json.loads(about.read_text(encoding="utf-8-sig")) if about else {}
+    described = merge_sidecars(path, f"_{path.parent.name}.json")
     if described.get("RecordingType") == "epoched":
-        return read_epochs_bids(bids_path)
-    raw = mne_bids.read_raw_bids(bids_path)
-    if (events := nearest_sidecar(path, "_events.tsv")) is not None:
-        marks = _read_events(events)
-        # MNE-BIDS puts the table in place of the file's own cuts and BAD spans.
-        if not is_magnes:
-            with warnings.catch_warnings(action="ignore"):
-                stored = open_loose(path)
-            own = stored.annotations[find_breaks(stored.annotations)]
-            own = own[~np.isin(own.description, marks.description)]
-            marks.append(own.onset - stored.first_time, own.duration, own.description)
-        raw.set_annotations(marks, emit_warning=False)
-    return raw
+        run = read_epochs_bids(bids_path)
+    else:
+        run = mne_bids.read_raw_bids(bids_path)
+        if (events := nearest_sidecar(path, "_events.tsv")) is not None:
+            marks = _read_events(events)
+            if edf := read_edf_header(path):
+                marks = place_events(marks, edf)
+            if not is_magnes:
+                with warnings.catch_warnings(action="ignore"):
+                    stored = open_loose(path)
+                _add_own_breaks(marks, stored)
+            run.set_annotations(marks, emit_warning=False)
+    # MNE-BIDS reads only the nearest sidecar.
+    if isinstance(mains := described.get("PowerLineFrequency"), int | float):
+        run.info["line_freq"] = mains
+    restore_from_source(run)
+    return run
+
+
+def _add_own_breaks(marks: mne.Annotations, stored: mne.io.BaseRaw) -> None:
+    """Add the file's own cuts and BAD spans, which MNE-BIDS replaces by the table."""
+    restore_from_source(stored)
+    own = stored.annotations[find_breaks(stored.annotations)]
+    own = own[~np.isin(own.description, marks.description)]
+    marks.append(own.onset - stored.first_time, own.duration, own.description)
 
 
 def _read_events(path: Path) -> mne.Annotations:

@@ -8,17 +8,30 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
+from ..sensors.caps import TEN_FIVE, builtin_montage
 from ..sensors.geometry import are_bipolar, channel_positions, fit_sphere
+from ..sensors.names import canonical_name
 from ..sensors.picks import pick_sensors, respell
 from .formats import Data
 
+_AUXILIARY = (
+    # Other sensors on the body, and the types that EDF+ puts before a name.
+    r"EXG\d|GSR\d?|Erg\d|Ergo-.*|Resp|Pleth?|Temp|Photic|S[ap]O2|Pulse|PPG.*",
+    r"(Resp|Temp|S[ap]O2|Light|Sound|Event) [a-z].*",
+    # Motion sensors; ACC1 would be a contact in the anterior cingulate.
+    r"(Gyro|Accel|Magnetometer|MOT\.).*|(Acc|Mag)[ _.-]?[XYZ]",
+    # Counters, clocks, markers and contact quality.
+    r"(.*[ _])?Counter|Sample[ _]?(Index|Number)|(Or_|Original)?Time[ _]?stamp.*",
+    r"Marker.*|Sync|Interpolated|(Fw)?Battery.*|Validation.*|RAW_CQ|(CQ|EQ|POW)[_.].*",
+)
 # Most EEG formats have no channel types, so MNE calls every channel EEG.
 _KIND_BY_NAME = {
-    FIFF.FIFFV_EOG_CH: r"EOG",
+    FIFF.FIFFV_EOG_CH: r"EOG|^[LR]OC(-[AM][12])?$",
     FIFF.FIFFV_ECG_CH: r"E[CK]G",
-    FIFF.FIFFV_EMG_CH: r"EMG",
-    FIFF.FIFFV_MISC_CH: r"^(EXG\d|GSR\d?|Erg\d|Ergo-.*|Resp|Plet|Temp|Photic)$",
+    FIFF.FIFFV_EMG_CH: r"EMG|^Chin",
+    FIFF.FIFFV_MISC_CH: f"^({'|'.join(_AUXILIARY)})$",
 }
+_EARS = re.compile(r"(eeg[ _:-]*)?[am][12] ?- ?[am][12]", flags=re.I)
 _NUMBERED = re.compile(r"([a-h]|eeg ?)?\d+", flags=re.I)
 _FEWEST_AMONG_OTHERS = 8
 # The spread of the distances from the centre; heads stay under a tenth.
@@ -33,16 +46,24 @@ def named_picks(picks: Any) -> list[str]:
     return [one for one in picks if isinstance(one, str) and one not in types]
 
 
-def type_by_name(info: mne.Info, picks: Any = None) -> list[str]:
-    """Retype, and return, the unpicked EEG channels whose names say they are none."""
+def type_by_name(
+    info: mne.Info, picks: Any = None, others: Sequence[str] = ()
+) -> list[str]:
+    """Retype, and return, the unpicked EEG channels whose names say they are none.
+
+    ``others`` are the channels that are known to be none for another reason.
+    """
     wanted = respell(info, named_picks(picks))
     eeg = [one for one in info["chs"] if one["kind"] == FIFF.FIFFV_EEG_CH]
-    kinds = {
-        one["ch_name"]: kind
-        for one in eeg
+    names = [one["ch_name"] for one in eeg]
+    kinds = dict.fromkeys([*others, *_find_derivations(names)], FIFF.FIFFV_MISC_CH)
+    kinds |= {
+        name: kind
+        for name in names
         for kind, pattern in _KIND_BY_NAME.items()
-        if re.search(pattern, one["ch_name"], re.I) and one["ch_name"] not in wanted
+        if re.search(pattern, name, re.I)
     }
+    kinds = {n: kinds[n] for n in names if n in kinds and n not in wanted}
     if len(kinds) == len(eeg) or (
         np.size(picks) > 1 and np.asarray(picks).dtype.kind in "iu"
     ):
@@ -51,6 +72,29 @@ def type_by_name(info: mne.Info, picks: Any = None) -> list[str]:
         if one["ch_name"] in kinds:
             one.update(kind=kinds[one["ch_name"]], coil_type=FIFF.FIFFV_COIL_NONE)
     return list(kinds)
+
+
+def _find_derivations(names: list[str]) -> list[str]:
+    """Return the ear-to-ear channels, and a few bipolar ones among referential ones."""
+    sites = set(map(canonical_name, builtin_montage(TEN_FIVE).ch_names))
+    parts = {
+        name: list(map(canonical_name, canonical_name(name).split("-")))
+        for name in names
+    }
+    # On a depth electrode or a numbered cap, A1 and A2 are followed by A3.
+    is_numbered = any({"a3", "m3"} & set(own) for own in parts.values())
+    ears = [] if is_numbered else list(filter(_EARS.fullmatch, names))
+    on_scalp = [name for name, own in parts.items() if sites.issuperset(own)]
+    bipolar = [name for name in on_scalp if len(parts[name]) == 2]
+    return ears + bipolar if 2 * len(bipolar) < len(on_scalp) else ears
+
+
+def find_placed_nodes(run: Data, picks: Any) -> list[str]:
+    """Return the nodes of a run, without those that lack the others' positions."""
+    names = choose_nodes([run], picks)
+    info = mne.pick_info(run.info, [run.ch_names.index(name) for name in names])
+    unplaced = find_unplaced(info)
+    return [name for name in names if name not in unplaced]
 
 
 def choose_nodes(runs: Sequence[Data], picks: Any) -> list[str]:

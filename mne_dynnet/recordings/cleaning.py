@@ -12,6 +12,7 @@ from ..preprocessing import planar_gradients
 from ..preprocessing.chain import USUAL_VARIANCE, choose_planar, clean_in_place
 from ..preprocessing.gross_artifacts import GROSS_ARTIFACT, find_gross_artifacts
 from .formats import Data
+from .mains import remove_mains
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,11 +76,26 @@ def clean(
             components_removed=len(record.artifacts.exclude) if record.artifacts else 0,
             planar=record.planar,
         )
-    if ica or line_freq not in ("auto", None):
+    if ica:
         raise ValueError(
-            "The notch and the ICA need continuous data, and these are epochs; clean "
-            "them beforehand, and leave out ica and line_freq."
+            "Independent components need continuous data, and these are epochs; clean "
+            "them beforehand, and leave out ica."
         )
+    if mains := _choose_mains(line_freq, inst.info):
+        remove_mains(inst, mains)
+        done = replace(done, line_freq=mains)
     if choose_planar(planar, inst.info):
         return planar_gradients(inst), replace(done, planar=True)
     return inst, done
+
+
+def _choose_mains(line_freq: Any, info: mne.Info) -> float | None:
+    mains = info["line_freq"] if line_freq == "auto" else line_freq
+    if mains and mains < info["sfreq"] / 2:
+        return float(mains)
+    if mains and line_freq != "auto":
+        raise ValueError(
+            f"A sampling rate of {info['sfreq']:g} Hz cannot hold a notch at "
+            f"{mains:g} Hz; give the mains frequency, or None for no notch."
+        )
+    return None

@@ -12,7 +12,7 @@ from .recording import Recording
 
 _NAME = "mne-dynnet"
 # BIDS has no names for connectivity results yet, so validators must skip them.
-_IGNORED = "*.html\n*.h5\n*.tsv\n*.nc\n*.png\n*.svg\ncache/\n"
+_IGNORED = "*.html\n*.h5\n*.tsv\n*.nc\n*.png\n*.svg\ncache\n"
 
 
 def default_output(recordings: Sequence[Recording]) -> Path | None:

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.signal import resample
 
 from .._runtime.logging import warn
+from .._utils.errors import NotApplicableError
 from .._utils.spans import find_breaks, good_spans, is_cut
 from .._utils.wording import counted
 from .formats import Data
@@ -29,6 +30,8 @@ class Trials:
     tmin: float | None = None
     tmax: float | None = None
     conditions: tuple[Event, ...] = ()
+    #: The bits of the trigger channel that make up its codes; None takes all.
+    trigger_mask: int | None = None
 
     def span(self, runs: Sequence[Data]) -> Span:
         """Return the seconds to cut, if the runs hold them."""
@@ -47,7 +50,7 @@ class Trials:
         if is_cut:
             return max(tmin, first), min(tmax, last)
         if (longest := max(run.duration for run in runs)) < tmax - tmin:
-            raise ValueError(
+            raise NotApplicableError(
                 f"it is too short, {longest:.3g} s, for epochs from {tmin:g} to "
                 f"{tmax:g} s; choose a shorter span with tmin and tmax."
             )
@@ -55,7 +58,7 @@ class Trials:
 
     def find(self, runs: Sequence[Data]) -> pd.DataFrame:
         """Return the rows of ``list_events`` that give whole, unbroken trials."""
-        span, trials = self.span(runs), list_events(runs)
+        span, trials = self.span(runs), list_events(runs, self.trigger_mask)
         if self.event is None and self.conditions:
             chosen = np.any([select(trials, one) for one in self.conditions], axis=0)
             trials = trials[chosen].drop_duplicates(["_run", "_position"])
@@ -71,7 +74,7 @@ class Trials:
             f"{n} {why}" for why, n in Counter(filter(None, faults)).items()
         )
         if len(kept := trials[faults == ""]) < 2:
-            raise ValueError(
+            raise NotApplicableError(
                 f"it gives {counted(len(kept), 'usable trial')}"
                 + (f" (dropped: {lost})" if lost else "")
                 + " and locking across trials needs at least two; choose a more "

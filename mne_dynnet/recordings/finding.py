@@ -9,6 +9,7 @@ from typing import Any
 import mne
 
 from . import bids
+from .bids_stages import keep_last_stage
 from .companions import main_file
 from .formats import Data
 from .labels import label_runs
@@ -74,7 +75,7 @@ def _list_runs(inputs: Any, wanted: dict[str, str]) -> list[Path | Data]:
         elif isinstance(item, str | os.PathLike):
             paths = list_paths(item)
             if hasattr(item, "entities") or Path(item).is_dir():
-                paths = bids.one_version_each(paths)
+                paths = keep_last_stage(paths, wanted)
                 if not wanted.get("task"):
                     _check_one_task(paths)
             runs += paths

@@ -11,6 +11,7 @@ from xxhash import xxh3_128, xxh3_128_digest
 from . import bids
 from .companions import recording_files
 from .formats import Data
+from .source_file import find_source
 
 _CHUNK_SAMPLES = 50_000
 
@@ -24,12 +25,17 @@ def digest_run(run: Path | Data) -> bytes:
 
 
 def _file_pieces(path: Path) -> Iterator[bytes]:
-    for file in [*recording_files(path), *bids.sidecars(path)]:
-        with file.open("rb") as stream:
-            yield hashlib.file_digest(stream, xxh3_128).digest()
+    return map(_digest_file, [*recording_files(path), *bids.sidecars(path)])
+
+
+def _digest_file(file: Path) -> bytes:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, xxh3_128).digest()
 
 
 def _object_pieces(data: Data) -> Iterator[bytes]:
+    if source := find_source(data):  # whose gaps and rejection marks will be read
+        yield _digest_file(source)
     info = data.info
     header = (data.ch_names, data.get_channel_types(), sorted(info["bads"]))
     yield repr((header, info["sfreq"], info["highpass"], info["lowpass"])).encode()

@@ -13,6 +13,9 @@ from .._runtime.logging import warn
 from . import bids
 from .bids_reading import read_bids
 from .companions import is_magnes_run, magnes_companions
+from .edf_file import read_edf_header
+from .eeglab import read_eeglab
+from .source_file import restore_from_source
 
 Data: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs
 
@@ -31,7 +34,10 @@ _HARMLESS = (
 )
 # MNE reads on after this remark, and would give a part of the recording.
 _CUT_SHORT = "Invalid tag with only"
-_EDF_SAMPLE_BYTES = {".edf": 2, ".bdf": 3}
+# A study judges the filters of an EDF file from its nodes alone.
+_OTHER_FILTERS = "Channels contain different .*pass filters|Highpass cutoff frequency"
+# In a file with gaps, MNE says this of annotations that are then put right.
+_PAST_THE_END = r"(Omitted|Limited) \d+ annotation"
 
 
 def open_file(path: Path) -> Data:
@@ -60,11 +66,17 @@ def unreadable(name: str, error: Exception) -> ValueError:
 
 
 def _open(path: Path) -> Data:
-    if path.suffix.lower() in _EDF_SAMPLE_BYTES:
-        _check_edf_length(path)
+    if edf := read_edf_header(path):
+        edf.check_length()
+        warnings.filterwarnings("ignore", message=_OTHER_FILTERS)
+        if edf.is_discontinuous:
+            warnings.filterwarnings("ignore", message=_PAST_THE_END)
     if bids.needs_sidecars(path):
         return read_bids(path, _open_loose)
-    return _open_loose(path)
+    run = _open_loose(path)
+    if isinstance(run, mne.io.BaseRaw):
+        restore_from_source(run)
+    return run
 
 
 def _open_loose(path: Path) -> Data:
@@ -78,24 +90,6 @@ def _open_loose(path: Path) -> Data:
             "head-shape file is found beside its run and need not be given"
         )
     return _READERS.get(path.suffix.lower(), mne.io.read_raw)(path)
-
-
-def _check_edf_length(path: Path) -> None:
-    """Refuse a file with fewer records than it states; -1 states no number."""
-    with path.open("rb") as file:
-        header = file.read(256)
-        try:
-            n_records, n_signals = int(header[236:244]), int(header[252:256])
-            file.seek(256 + 216 * n_signals)
-            n_samples = sum(int(file.read(8)) for _ in range(n_signals))
-        except ValueError:
-            return  # MNE's reader says what is wrong with the header.
-    record_bytes = n_samples * _EDF_SAMPLE_BYTES[path.suffix.lower()]
-    data_bytes = path.stat().st_size - 256 * (n_signals + 1)
-    if data_bytes < n_records * record_bytes:
-        raise ValueError(
-            f"it ends after {data_bytes // record_bytes} of its {n_records} records"
-        )
 
 
 def _open_fif(path: Path) -> Data:
@@ -122,15 +116,6 @@ def _open_magnes(path: Path) -> Data:
         raise ValueError("a 4D/BTi run needs its 'config' file in the same folder")
     # MNE renames by position, which shifts every name after a missing sensor.
     return mne.io.read_raw_bti(path, config, head_shape, rename_channels=False)
-
-
-def _open_eeglab(path: Path) -> Data:
-    try:
-        return mne.io.read_raw_eeglab(path)
-    except TypeError as error:
-        if "number of trials" not in str(error):
-            raise
-        return mne.read_epochs_eeglab(path)
 
 
 def _open_fieldtrip(path: Path) -> Data:
@@ -161,7 +146,7 @@ def _open_cnt(path: Path) -> Data:
 
 _READERS: dict[str, Callable[[Path], Data]] = {
     ".cnt": _open_cnt,
-    ".set": _open_eeglab,
+    ".set": read_eeglab,
     ".mat": _open_fieldtrip,
     ".raw": mne.io.read_raw_egi,
 }

@@ -9,8 +9,11 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._runtime.logging import warn
+from .._utils.errors import NotApplicableError
 from .._utils.spans import find_breaks, is_cut
 from .._utils.wording import enumerate_some, suggest
+from .eeglab import HELD_EVENTS
 from .formats import Data
 from .triggers import find_triggers
 
@@ -21,18 +24,15 @@ _MOST_LISTED = 12
 _QUERY = re.compile(r"[<>=~]| in |^not |\.str\.|\(\)")
 
 
-def list_events(runs: Sequence[Data]) -> pd.DataFrame:
+def list_events(runs: Sequence[Data], trigger_mask: int | None = None) -> pd.DataFrame:
     """Return a row per event or epoch, with its metadata.
 
     ``_position`` is the sample, or the trial, in run number ``_run``. A kind whose rows
     are all ``_aside``, as BAD spans are, is taken only when asked for.
     """
-    tables = [
-        (_of_epochs if isinstance(run, mne.BaseEpochs) else _of_raw)(run).assign(_run=n)
-        for n, run in enumerate(runs)
-    ]
+    tables = [_of_run(run, trigger_mask).assign(_run=n) for n, run in enumerate(runs)]
     if not any(map(len, tables)):
-        raise ValueError(
+        raise NotApplicableError(
             "it has no events, neither annotations nor triggers; add some, or analyse "
             "it as a resting recording."
         )
@@ -77,7 +77,7 @@ def select(events: pd.DataFrame, event: Event) -> np.ndarray:
         # Without counts, recordings share the message, which is then shown once.
         listed = enumerate_some(list(map(repr, kinds)), _MOST_LISTED)
         cure = suggest(describe(event), kinds) or f"choose among {listed}."
-        raise ValueError(f"it has no event {describe(event)!r}; {cure}")
+        raise NotApplicableError(f"it has no event {describe(event)!r}; {cure}")
     return np.any(masks, axis=0)
 
 
@@ -99,6 +99,13 @@ def _match(events: pd.DataFrame, name: str) -> np.ndarray:
         events["_code"] == name,
     ):
         if found.any():
+            return found.to_numpy()
+    if HELD_EVENTS in events:
+        held = events[HELD_EVENTS].fillna("").map(_loose_tags)
+        if (found := held.map(_loose_tags(name).issubset)).any():
+            warn(
+                f"No epoch has {name!r} at time zero; those that contain it were taken."
+            )
             return found.to_numpy()
     if _QUERY.search(name) or name in events.select_dtypes(bool):
         return _query(events, name)
@@ -123,6 +130,14 @@ def _query(events: pd.DataFrame, query: str) -> np.ndarray:
     return found & ~events["_kind"].str.startswith("BAD").to_numpy()
 
 
+def _of_run(run: Data, trigger_mask: int | None) -> pd.DataFrame:
+    if isinstance(run, mne.io.BaseRaw):
+        return _of_raw(run, trigger_mask)
+    if trigger_mask is not None:
+        warn("trigger_mask has no effect on data that are already epoched.")
+    return _of_epochs(run)
+
+
 def _of_epochs(epochs: mne.BaseEpochs) -> pd.DataFrame:
     names = {code: name for name, code in epochs.event_id.items()}
     codes = epochs.events[:, 2]
@@ -136,7 +151,7 @@ def _of_epochs(epochs: mne.BaseEpochs) -> pd.DataFrame:
     )
 
 
-def _of_raw(raw: mne.io.BaseRaw) -> pd.DataFrame:
+def _of_raw(raw: mne.io.BaseRaw, trigger_mask: int | None) -> pd.DataFrame:
     marks = raw.annotations
     samples = np.round((marks.onset - raw.first_time) * raw.info["sfreq"]).astype(int)
     marked = zip(
@@ -150,6 +165,6 @@ def _of_raw(raw: mne.io.BaseRaw) -> pd.DataFrame:
     ]
     rows += [
         {"_position": sample, "_kind": kind, "_aside": down, "_code": kind}
-        for sample, kind, down in find_triggers(raw)
+        for sample, kind, down in find_triggers(raw, trigger_mask)
     ]
     return pd.DataFrame(rows)

@@ -8,6 +8,7 @@ from ... import limits
 from ...estimators.capabilities import Band, Capabilities
 from ...recordings.epoching import Span
 from ...recordings.filtering import Edges
+from ...recordings.mains import reaches_mains
 from ...recordings.steps import AlignedRecording
 
 # Theta and alpha networks change far more slowly than this rate resolves.
@@ -15,6 +16,8 @@ _NETWORK_RATE = 200.0
 # At this multiple of the filter's edge, what is lost is down by over 60 dB.
 _RATE_PER_EDGE = 5.0
 _USUAL_LIMIT = (1.0, 40.0)
+# Short windows mix in frequencies up to about this factor beyond the band.
+_ROOM = 1.5
 
 
 def choose_decim(decim: int | str, sfreq: float) -> int:
@@ -32,8 +35,17 @@ def choose_band_limit(
         return None  # The estimator might need what a filter removes.
     else:
         low = min(_USUAL_LIMIT[0], band[0] / 2)
-        high = max(_USUAL_LIMIT[1], 1.5 * band[1])
+        high = max(_USUAL_LIMIT[1], _ROOM * band[1])
     return low or None, high if high and high < sfreq / 2 else None
+
+
+def meets_mains(
+    line_freq: float, band: Band | None, band_limit: Edges | None, sfreq: float
+) -> bool:
+    """Tell whether mains noise can enter the networks; any may, without a band."""
+    highest = (band_limit and band_limit[1]) or sfreq / 2
+    reach = (band[0] / _ROOM, band[1] * _ROOM) if band else (0.0, highest)
+    return reaches_mains(reach, line_freq, sfreq)
 
 
 def choose_thinning(

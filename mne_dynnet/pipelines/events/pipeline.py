@@ -52,6 +52,7 @@ def analyze_events(
     band: tuple[float, float] | str | None = None,
     estimator: str | BaseEstimator = "rid_plv",
     event: Event | None = None,
+    trigger_mask: int | None = None,
     tmin: float | None = None,
     tmax: float | None = None,
     margin: float | str = "auto",
@@ -63,6 +64,7 @@ def analyze_events(
     find_bads: bool = True,
     align: bool | str = "auto",
     band_limit: tuple[float | None, float | None] | str | None = "auto",
+    line_freq: float | str | None = "auto",
     csd: bool | str = "auto",
     decim: int | str = "auto",
     centered: bool = True,
@@ -108,6 +110,9 @@ def analyze_events(
     event : str | int | list | None
         The annotations, tags, trigger codes or metadata queries to take trials from.
         None takes ``conditions`` if given, else all trials, or the only kind of event.
+    trigger_mask : int | None
+        The bits of the trigger channel that make up its codes, such as 255 for the
+        lowest eight. Other bits, such as those of buttons, are ignored.
     tmin, tmax : float | None
         Seconds from the event; −1 and 1 for continuous data. Epochs are cropped.
     margin : "auto" | float
@@ -131,6 +136,9 @@ def analyze_events(
     band_limit : "auto" | tuple of (float | None) | None
         The edges in hertz of a filter against drift and line noise. ``"auto"`` is 1
         to 40 Hz, or wider if the band needs it.
+    line_freq : float | "auto" | None
+        The mains frequency to remove from each trial, with its harmonics. ``"auto"``
+        takes ``info["line_freq"]``, if it is set and the band comes near it.
     csd : "auto" | bool
         Whether to take the current source density. ``"auto"`` does so for EEG of 16
         or more channels with positions.

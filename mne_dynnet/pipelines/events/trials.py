@@ -45,10 +45,16 @@ def prepare_trials(
     csd: bool,
     thinning: int,
     align: bool = False,
+    line_freq: float | str | None = None,
 ) -> PreparedTrials:
     """Read, repair, filter and cut a recording; keep every ``thinning``-th sample."""
     epochs, done = prepare(
-        recording, align=align, margin=margin, band_limit=band_limit, csd=csd
+        recording,
+        align=align,
+        margin=margin,
+        band_limit=band_limit,
+        line_freq=line_freq,
+        csd=csd,
     )
     epochs = thin(epochs, thinning) if thinning > 1 else epochs
     return PreparedTrials(recording, epochs, csd, done.delays)

@@ -28,6 +28,22 @@ def _check_band_limit(name: str, value: Any) -> Any:
     return tuple(value)
 
 
+def _read_bits(text: str) -> int:
+    try:
+        return int(text) if text.isdecimal() else int(text, 0)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"give a whole number such as 255, 0xFF or 0b1111, not {text!r}"
+        ) from None
+
+
+def _check_mask(name: str, value: Any) -> int:
+    mask = checks.count()(name, value)
+    if mask >= 2**32:
+        raise ValueError(f"{name} can have at most 32 bits; got {value!r}.")
+    return mask
+
+
 def _check_conditions(name: str, value: Any) -> tuple[Event, ...]:
     from ...recordings.trials import describe
 
@@ -51,6 +67,18 @@ class EventOptions(StateOptions, RecordingOptions):
             nargs="+",
             metavar="NAME|CODE",
         ),
+    )
+    trigger_mask: int | None = option(
+        None,
+        Flag(
+            "--trigger-mask",
+            MAIN,
+            "the bits of the trigger channel that make up its codes, such as 255 or "
+            "0xFF (default: all)",
+            type=_read_bits,
+            metavar="BITS",
+        ),
+        check=checks.unless((None,), _check_mask),
     )
     tmin: float | None = option(
         None, seconds("--tmin", MAIN, _TIME_HELP.format("first", -1))
@@ -118,6 +146,18 @@ class EventOptions(StateOptions, RecordingOptions):
         ),
         check=checks.unless(("auto", None), _check_band_limit),
         unset="auto",
+    )
+    line_freq: float | str | None = option(
+        "auto",
+        Flag(
+            "--line-freq",
+            _NETWORKS,
+            "mains frequency to remove (default: the one that the file states, if the "
+            "band comes near it)",
+            type=number_or_word,
+            metavar="HZ|none",
+        ),
+        check=checks.unless(("auto", None), checks.positive),
     )
     csd: bool | str = option(
         "auto",

@@ -10,11 +10,20 @@ import numpy as np
 
 from ....estimators import configure_estimator
 from ....estimators.capabilities import Capabilities, capabilities_of
+from ....recordings.filtering import Edges
+from ....recordings.mains import USUAL_MAINS
 from ...engine import Measurements, Step
+from ...filtered_bands import note_filtered_bands
 from ...inputs import choose_csd
 from ...options.events import EventOptions
 from ...options.presets import published_locking_options
-from ..automatic import choose_band_limit, choose_decim, choose_margin, choose_thinning
+from ..automatic import (
+    choose_band_limit,
+    choose_decim,
+    choose_margin,
+    choose_thinning,
+    meets_mains,
+)
 from ..result import EventAnalysis
 from ..run import EventRun
 from ..settings import EventSettings, settings_of
@@ -66,6 +75,8 @@ def plan(run: EventRun[EventOptions]) -> None:
             f"hold only frequencies below {sfreq / 2:g} Hz; choose a lower band."
         )
     band_limit = choose_band_limit(options.band_limit, able.band, sfreq)
+    note_filtered_bands(run.study, run.recordings, [able.band] if able.band else [])
+    line_freq = _plan_notch(run, able, band_limit)
     changes: dict[str, Any] = {}
     if options.published and able.band and able.has_rihaczek_kernel:
         changes = published_locking_options(
@@ -108,7 +119,12 @@ def plan(run: EventRun[EventOptions]) -> None:
     run.estimator = estimator
     run.names, run.times = list(first.repairs.names.values()), times[::decim]
     run.preparation = partial(
-        prepare_trials, margin=margin, band_limit=band_limit, csd=csd, thinning=thinning
+        prepare_trials,
+        line_freq=line_freq,
+        margin=margin,
+        band_limit=band_limit,
+        csd=csd,
+        thinning=thinning,
     )
     _check_memory(run, able)
 
@@ -138,6 +154,12 @@ def methods(analysis: EventAnalysis) -> Iterator[str]:
             f"Signals were limited to frequencies {' and '.join(edges)} by a "
             "zero-phase Butterworth filter, unless filtered so already."
         )
+    if settings.line_freq not in ("auto", None):
+        freqs = " or ".join(f"{freq:g}" for freq in np.ravel(settings.line_freq))
+        yield (
+            f"Where its frequency was known, line noise at {freqs} Hz and its "
+            "harmonics was fitted to each trial and subtracted."
+        )
     if settings.csd:
         yield "The current source density was taken with spherical splines."
     yield _describe_measure(settings)
@@ -152,6 +174,33 @@ def _set_to_band(options: EventOptions) -> Any:
     keeps_frequencies = bool((options.states or {}).get("frequency_mode"))
     defaults = {"faverage": not keeps_frequencies, "n_jobs": None}
     return configure_estimator(options.estimator, band=options.band, defaults=defaults)
+
+
+def _plan_notch(
+    run: EventRun[EventOptions], able: Capabilities, band_limit: Edges | None
+) -> float | str | None:
+    """Return the ``line_freq`` to prepare with, and say where mains noise may stay."""
+    asked = run.options.line_freq
+    if asked != "auto":
+        return asked
+    removed, n_unknown = set(), 0
+    for one in run.recordings.values():
+        stated, sfreq = one.survey.line_freq, one.grid.sfreq
+        freqs = [stated] if stated else USUAL_MAINS
+        if any(meets_mains(freq, able.band, band_limit, sfreq) for freq in freqs):
+            removed |= {stated} if stated else set()
+            n_unknown += not stated
+    if n_unknown:
+        run.study.note(
+            f"{n_unknown} of {len(run.recordings)} recordings state no mains "
+            "frequency, and the band comes near 50 or 60 Hz or a harmonic, where mains "
+            "noise locks all channels; give its frequency with line_freq (--line-freq)."
+        )
+    if removed:
+        listed = " or ".join(f"{freq:g}" for freq in sorted(removed))
+        run.study.note(f"Mains noise at {listed} Hz was removed from each trial.")
+    run.record(line_freq=sorted(removed) or None)
+    return "auto" if removed else None
 
 
 def _without_margin(times: np.ndarray, n_samples: int, seconds: float) -> np.ndarray:

@@ -37,14 +37,16 @@ def plan(run: EventRun[EventOptions]) -> None:
     run.owners = run.design.owners
     run.check_design()
     reading = Reading(
-        Trials(options.event, options.tmin, options.tmax, conditions),
+        Trials(
+            options.event, options.tmin, options.tmax, conditions, options.trigger_mask
+        ),
         montage=options.montage,
         picks=options.picks,
         find_bads=options.find_bads,
     )
     check_headers(found, reading, options.decim)
     run.recordings, channels = align_recordings(
-        run.study, found, reading, options.channel_rule
+        run.study, found, reading, options.channel_rule, run.design
     )
     table = run.design.to_data_frame()
     columns = [*["group"] * bool(run.design.groups), *run.design.variables]

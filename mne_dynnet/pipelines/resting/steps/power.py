@@ -11,6 +11,7 @@ from ....connectivity.bands import describe
 from ....report.page import Page
 from ....time_frequency.band_power import POWER_BANDS
 from ...engine import Measurements, Step
+from ...filtered_bands import note_filtered_bands
 from ..arrays import by_band
 from ..maps import add_effects, add_group_maps, add_median_maps
 from ..recording import measure_power
@@ -24,7 +25,10 @@ from ..wording import (
 
 
 def plan(run: RestingRun) -> None:
-    """Choose the bands that the rate and the shortest trial can hold."""
+    """Choose the bands that the rate and the shortest trial can hold.
+
+    These bands and those of the networks are held against the recordings' own filters.
+    """
     recordings, kept = list(run.recordings.values()), {}
     sfreq = recordings[0].grid.sfreq
     seconds = min(one.survey.n_times / one.survey.sfreq for one in recordings)
@@ -40,6 +44,8 @@ def plan(run: RestingRun) -> None:
         else:
             kept[name] = (low, high)
     run.record(power_bands=kept)
+    coupled = [band for edges in run.bands.values() for band in edges]
+    note_filtered_bands(run.study, run.recordings, [*coupled, *kept.values()])
 
 
 def measurements(run: RestingRun) -> Measurements:

@@ -36,7 +36,7 @@ def plan(run: RestingRun) -> None:
         None, _MIN_SECONDS, options.montage, options.picks, options.find_bads
     )
     run.recordings, channels = align_recordings(
-        study, found, reading, options.channel_rule
+        study, found, reading, options.channel_rule, run.design
     )
     run.keep(channels=channels)
     ica, surveys = options.ica, [one.survey for one in run.recordings.values()]
@@ -119,13 +119,12 @@ def _note_artifacts(run: RestingRun, seconds: Mapping[str, float]) -> None:
 
 
 def _count_unnotched(run: RestingRun, cleaning: Mapping[str, Any]) -> int:
-    """Count the continuous recordings in whose bands mains noise may be left."""
+    """Count the recordings in whose bands mains noise may be left."""
     bands = [*run.settings.power_bands.values(), *run.bands.values()]
     if max(np.max(edges, initial=0) for edges in bands) < _LOWEST_MAINS:
         return 0
     return sum(
-        one.survey.n_epochs is None
-        and one.grid.sfreq / 2 > _LOWEST_MAINS
+        one.grid.sfreq / 2 > _LOWEST_MAINS
         and bool(np.isnan(cleaning[label]["line_freq"]))
         for label, one in run.recordings.items()
     )
