@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._utils.spans import find_breaks
-from .bids import merge_sidecars, nearest_sidecar
+from .bids import merge_sidecars, nearest_sidecar, read_json
 from .edf_file import read_edf_header
 from .edf_gaps import place_events
 from .source_file import restore_from_source
 
 _RESERVED = ("onset", "duration", "description", "ch_names")
+_CONTINUOUS = (".edf", ".bdf", ".vhdr")
 _NAMING = ("trial_type", "value")
 
 
@@ -32,8 +33,13 @@ def read_bids(
     bids_path = mne_bids.get_bids_path_from_fname(path, check=False)
     if is_magnes := path.is_dir() and not path.suffix:
         bids_path.update(extension=".pdf", check=False)
-    described = merge_sidecars(path, f"_{path.parent.name}.json")
-    if described.get("RecordingType") == "epoched":
+    described = merge_sidecars(path, ending := f"_{path.parent.name}.json")
+    is_epoched = described.get("RecordingType") == "epoched"
+    nearest = read_json(file) if (file := nearest_sidecar(path, ending)) else {}
+    # MNE-BIDS reads only the nearest sidecar, and cannot cut epochs that it lacks.
+    is_inherited = not nearest.keys() & {"RecordingType", "EpochLength"}
+    needs_cuts = is_epoched and is_inherited and path.suffix in _CONTINUOUS
+    if is_epoched and not needs_cuts:
         run = read_epochs_bids(bids_path)
     else:
         run = mne_bids.read_raw_bids(bids_path)
@@ -46,11 +52,19 @@ def read_bids(
                     stored = open_loose(path)
                 _add_own_breaks(marks, stored)
             run.set_annotations(marks, emit_warning=False)
-    # MNE-BIDS reads only the nearest sidecar.
+    if needs_cuts:
+        _mark_epoch_ends(run, described.get("EpochLength"))
     if isinstance(mains := described.get("PowerLineFrequency"), int | float):
         run.info["line_freq"] = mains
     restore_from_source(run)
     return run
+
+
+def _mark_epoch_ends(raw: mne.io.BaseRaw, seconds: object) -> None:
+    if not isinstance(seconds, int | float) or seconds <= 0:
+        raise ValueError("its sidecars call it epoched, but give no EpochLength")
+    ends = np.arange(seconds, raw.duration, seconds)
+    raw.annotations.append(raw.first_time + ends, 0.0, "EDGE epoch")
 
 
 def _add_own_breaks(marks: mne.Annotations, stored: mne.io.BaseRaw) -> None:
@@ -70,7 +84,8 @@ def _read_events(path: Path) -> mne.Annotations:
     text = text.rename(
         columns={} if "trial_type" in text else {"stim_type": "trial_type"}
     )
-    kinds, values = (text.reindex(columns=_NAMING)[name] for name in _NAMING)
+    text = text.reindex(columns=_NAMING).astype(object)
+    kinds, values = (text[name] for name in _NAMING)
     # As in MNE-BIDS, a type with several values has each as a tag.
     tagged = values.groupby(kinds).transform("nunique") > 1
     names = [

@@ -11,8 +11,14 @@ from . import bids
 from .recording import Recording
 
 _NAME = "mne-dynnet"
-# BIDS has no names for connectivity results yet, so validators must skip them.
-_IGNORED = "*.html\n*.h5\n*.tsv\n*.nc\n*.png\n*.svg\ncache\n"
+# BIDS has no names for connectivity results yet, so validators must skip them. The
+# validator follows a folder's name only if no slash comes after it.
+_IGNORED = "*.html\n*.h5\n*.tsv\n*.nc\n*.png\n*.svg\ncache\nfigures\n"
+_README = (
+    "These are results of mne-dynnet for the datasets in dataset_description.json.\n"
+    "Open report.html for the findings and the methods. The TSV files hold its\n"
+    "tables, and result.h5 holds the whole analysis.\n"
+)
 
 
 def default_output(recordings: Sequence[Recording]) -> Path | None:
@@ -61,6 +67,8 @@ def write_derivative_description(
         ".bidsignore": _IGNORED,
         "dataset_description.json": json.dumps(description, indent=2) + "\n",
     }
+    if not any(folder.glob("README*")):
+        texts["README"] = _README
     for name, text in texts.items():
         with atomic_path(folder / name, overwrite=True) as temporary:
             Path(temporary).write_text(text, encoding="utf-8")

@@ -28,12 +28,19 @@ def find_other_units(raw: mne.io.BaseRaw, file: EdfFile) -> list[str]:
 def differ_in_settings(raw: mne.io.BaseRaw, file: EdfFile) -> bool:
     """Tell whether the file has channels of different filters or rates."""
     triggers = {raw.ch_names[i] for i in mne.pick_types(raw.info, stim=True)}
-    others = [
-        one
-        for one in file.signals
-        if one.label not in triggers and not one.label.endswith(" Annotations")
-    ]
-    return len({(one.filters, one.n_samples) for one in others}) > 1
+    filters = {one.filters for one in file.channels if one.label not in triggers}
+    return len(filters) > 1 or len({one.n_samples for one in file.channels}) > 1
+
+
+def correct_rate(raw: mne.io.BaseRaw, file: EdfFile) -> None:
+    """Give a Raw the rate of its samples, if its triggers are the fastest channel.
+
+    MNE then brings all channels to the rate of the triggers, but states theirs.
+    """
+    fastest = max(one.n_samples for one in file.channels)
+    rate, stated = fastest / file.record_seconds, raw.info["sfreq"]
+    if raw.n_times == fastest * file.count_records() and stated < 0.9999 * rate:
+        raw.info = mne.Info({**raw.info, "sfreq": rate})
 
 
 def follow_nodes(raw: mne.io.BaseRaw, file: EdfFile, nodes: list[str]) -> None:

@@ -43,9 +43,18 @@ class EdfFile:
         """The size of a sample."""
         return SAMPLE_BYTES[self.path.suffix.lower()]
 
+    @property
+    def channels(self) -> list[Signal]:
+        """The signals that hold samples, not annotations."""
+        return [one for one in self.signals if one.label not in _ANNOTATIONS]
+
+    def count_records(self) -> int:
+        """Return the number of whole records that the file holds."""
+        return len(self._records())
+
     def check_length(self) -> None:
         """Refuse a file with fewer records than it states."""
-        if (n_records := len(self._records())) < self.n_stated_records:
+        if (n_records := self.count_records()) < self.n_stated_records:
             raise ValueError(
                 f"it ends after {n_records} of its {self.n_stated_records} records"
             )

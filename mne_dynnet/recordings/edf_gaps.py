@@ -93,7 +93,7 @@ def _move_to_samples(
 
 
 def _half_sample(file: EdfFile) -> float:
-    return file.record_seconds / max(one.n_samples for one in file.signals) / 2
+    return file.record_seconds / max(one.n_samples for one in file.channels) / 2
 
 
 def _identify(marks: mne.Annotations) -> np.ndarray:

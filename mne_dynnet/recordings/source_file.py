@@ -8,6 +8,7 @@ from pathlib import Path
 import mne
 
 from .biosemi import mark_pauses
+from .edf_channels import correct_rate
 from .edf_file import SAMPLE_BYTES, read_edf_header
 from .edf_gaps import close_gaps
 from .eeglab import restore_epoch_fields
@@ -32,5 +33,6 @@ def restore_from_source(run: mne.io.BaseRaw | mne.BaseEpochs) -> None:
             restore_epoch_fields(run, path)
         return
     if file := read_edf_header(path):
+        correct_rate(run, file)
         close_gaps(run, file)
     mark_pauses(run, file)

@@ -10,6 +10,8 @@ from .biosemi import STATUS, TRIGGER_BITS
 _COMBINED = ("STI101", "STI 014", STATUS, "TRIGGER")
 # Mechanical contacts settle within this time, and no finger presses again so soon.
 _BOUNCE_SECONDS = 0.02
+# Quick steps that go on for longer are a train of pulses, such as a screen's frames.
+_LONGEST_BURST = 0.1
 
 
 def find_triggers(
@@ -49,19 +51,30 @@ def _onsets(raw: mne.io.BaseRaw, channel: str, mask: int | None) -> np.ndarray:
     if not len(steps):
         return steps
     settled = _skip_transitions(steps)
-    onsets = _find_onsets(settled) & ~_find_bounces(settled, raw)
-    if (n_ignored := _find_onsets(steps).sum() - onsets.sum()) > 0:
+    rest = _find_resting_code(steps, raw)
+    bounces = _find_bounces(settled, rest, raw.info["sfreq"])
+    onsets = settled[_find_onsets(settled, rest) & ~bounces]
+    unclean = np.isin(steps[:, 0], onsets[:, 0], invert=True)
+    if n_ignored := (_find_onsets(steps, rest) & unclean).sum():
         warn(
             f"Ignored {counted(n_ignored, 'step')} on {channel}, where trigger bits "
             "switched a sample apart or a contact bounced."
         )
-    return settled[onsets]
+    return onsets
 
 
-def _find_onsets(steps: np.ndarray) -> np.ndarray:
+def _find_resting_code(steps: np.ndarray, raw: mne.io.BaseRaw) -> int:
+    """Return the code that a line holds for over half of the time, or else zero."""
+    lengths = np.diff(steps[:, 0], prepend=raw.first_samp, append=raw.last_samp + 1)
+    codes, which = np.unique(np.r_[steps[0, 1], steps[:, 2]], return_inverse=True)
+    totals = np.bincount(which, lengths)
+    return int(codes[totals.argmax()]) if 2 * totals.max() > raw.n_times else 0
+
+
+def _find_onsets(steps: np.ndarray, rest: int) -> np.ndarray:
     """Tell which steps begin a code, as those where two codes part do not."""
     samples, old, new = steps.T
-    overlapped = np.r_[False, old[:-1] > 0] & (new & ~old == 0)
+    overlapped = np.r_[False, old[:-1] > 0] & (new & ~old == 0) & (old != rest)
     fleeting = np.diff(samples, append=np.inf) <= 1
     return (new > old) | ((new > 0) & ~overlapped & ~fleeting)
 
@@ -80,12 +93,11 @@ def _skip_transitions(steps: np.ndarray) -> np.ndarray:
     return kept
 
 
-def _find_bounces(steps: np.ndarray, raw: mne.io.BaseRaw) -> np.ndarray:
+def _find_bounces(steps: np.ndarray, rest: int, sfreq: float) -> np.ndarray:
     """Tell which steps return to a code that was left only a moment before."""
     samples, old, new = steps.T
-    longest = max(1, _BOUNCE_SECONDS * raw.info["sfreq"])
-    returns = np.r_[False, (new[1:] == old[:-1]) & (np.diff(samples) <= longest)]
-    # A line that rests at a code other than zero returns to it after every pulse.
-    lengths = np.diff(samples, prepend=raw.first_samp)
-    codes, which = np.unique(old, return_inverse=True)
-    return returns & (new != codes[np.bincount(which, lengths).argmax()])
+    is_soon = np.diff(samples) <= max(1, _BOUNCE_SECONDS * sfreq)
+    returns = np.r_[False, (new[1:] == old[:-1]) & is_soon] & (new != rest)
+    bursts = np.cumsum(np.r_[False, ~is_soon])
+    lengths = np.bincount(bursts[1:], np.diff(samples) * is_soon, minlength=1)
+    return returns & (lengths[bursts] <= _LONGEST_BURST * sfreq)

@@ -84,3 +84,54 @@ def place():
         return inst.copy().set_montage(montage)
 
     return placed
+
+
+@pytest.fixture(scope="session")
+def write_edf():
+    """Write {label: volts} as EDF or BDF; ``starts`` are the records' clock times."""
+    edfio = pytest.importorskip("edfio")
+
+    def write(path, signals, *, marks=(), starts=None, filters=None, units=None):
+        is_bdf = path.suffix == ".bdf"
+        file, signal = (
+            (edfio.Bdf, edfio.BdfSignal) if is_bdf else (edfio.Edf, edfio.EdfSignal)
+        )
+        seconds = 30 if starts is None else len(starts)
+        stored = [
+            signal(
+                1.0 * row if name == "Status" else 1e6 * row,
+                len(row) // seconds,
+                label=name,
+                physical_dimension=(units or {}).get(name, "uV"),
+                physical_range=(-(2**23), 2**23 - 1)
+                if name == "Status"
+                else (-2e3, 2e3),
+                prefiltering=(filters or {}).get(name, ""),
+            )
+            for name, row in signals.items()
+        ]
+        if starts is None:
+            notes = [edfio.EdfAnnotation(*mark) for mark in marks]
+            file(stored, annotations=notes or None).write(path)
+            return path
+        # edfio writes no EDF+D, so a spare channel is overwritten with annotations.
+        size = 240 * (3 if is_bdf else 2)
+        spare = signal(
+            np.zeros(240 * seconds), 240, label="spare", physical_range=(0, 1)
+        )
+        content = bytearray(file([*stored, spare]).to_bytes())
+        form = path.suffix[1:].upper().encode()
+        content[192:197] = form + b"+D"
+        content = content.replace(b"spare".ljust(15), form + b" Annotations", 1)
+        body = np.frombuffer(content, "u1", offset=256 * (len(stored) + 2))
+        records = np.searchsorted(starts, [mark[0] for mark in marks], "right") - 1
+        for number, record in enumerate(body.reshape(seconds, -1)):
+            text = f"+{starts[number]:.6f}\x14\x14\0" + "".join(
+                "+{:.6f}\x15{}\x14{}\x14\0".format(*marks[index])
+                for index in np.flatnonzero(records == number)
+            )
+            record[-size:] = list(text.encode().ljust(size, b"\0"))
+        path.write_bytes(content)
+        return path
+
+    return write

@@ -7,7 +7,7 @@ from pathlib import Path
 import mne
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -70,6 +70,56 @@ def test_path_bids_and_memory_agree(
         expected = locking(plain)
         for route in routes:
             assert_allclose(locking(route), expected, atol=2e-3)
+
+
+# A channel's label, sampling rate and filters.
+AUXILIARY = [
+    ("ECG", 512, "HP:0.1Hz LP:150Hz"),
+    ("EMG chin", 128, "HP:10Hz LP:60Hz"),
+    ("EOG left", 64, "HP:0.3Hz LP:15Hz"),
+    ("COUNTER", 128, ""),
+    ("EEG A2-A1", 128, "HP:2Hz LP:30Hz"),
+]
+
+
+@settings(max_examples=8, phases=[Phase.generate])
+@given(
+    gaps=st.dictionaries(
+        st.integers(1, 29), st.sampled_from([0.1, 1.3, 60]), max_size=2
+    ),
+    auxiliary=st.sets(st.sampled_from(AUXILIARY)),
+    suffix=st.sampled_from([".edf", ".bdf"]),
+)
+def test_gaps_and_auxiliary_channels_change_nothing(
+    cap, write_edf, locking, gaps, auxiliary, suffix
+):
+    """The file must give the numbers of its EEG alone, with a cut at each gap."""
+    plain = cap(seconds=30)
+    signals = dict(zip(plain.ch_names, plain.get_data(), strict=True))
+    filters = dict.fromkeys(signals, "HP:0.1Hz LP:60Hz")
+    for label, rate, setting in sorted(auxiliary):
+        signals[label] = np.random.default_rng(rate).normal(0, 3e-5, 30 * rate)
+        filters[label] = setting
+    starts = np.arange(30) + np.cumsum([gaps.get(record, 0) for record in range(30)])
+    marks = [(starts[int(onset)], 0, "go") for onset in plain.annotations.onset]
+    plain.annotations.append(list(gaps), 0, "boundary")
+    with tempfile.TemporaryDirectory() as folder:
+        # The reference is rounded to the same digital values.
+        alone = {name: signals[name] for name in plain.ch_names}
+        plain[:] = mne.io.read_raw(write_edf(Path(folder, f"b{suffix}"), alone))[:][0]
+        expected = locking(plain, links=False)
+        Path(folder, "dataset_description.json").write_text("{}")
+        Path(folder, "sub-01/eeg").mkdir(parents=True)
+        path = Path(folder, f"a{suffix}")
+        write_edf(path, signals, starts=starts, marks=marks, filters=filters)
+        Path(folder, f"sub-01/eeg/sub-01_task-go_eeg{suffix}").write_bytes(
+            path.read_bytes()
+        )
+        raws = [
+            mne.io.read_raw(path, preload=p, verbose="error") for p in (False, True)
+        ]
+        for route in (path, folder, *raws):
+            assert_allclose(locking(route, links=False), expected, atol=1e-4)
 
 
 def test_the_resting_pipeline_agrees_on_every_route(cap, tmp_path):
