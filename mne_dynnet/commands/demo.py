@@ -82,7 +82,7 @@ def _print_links(title: str, planted: list[tuple[int, str, str]], links: Any) ->
     for link in links.to_data_frame().itertuples():
         text = (
             f"{f'{link.node_1}-{link.node_2}':<8}  {link.lag:9.0f}  {link.p_value:.3f}"
-        )
+        ) + "  ocular" * link.ocular
         pair = min(planted, key=partial(distance, link))
         if pair in found or distance(link, pair) > _NEAR:
             others.append((link.state, "none", text))

@@ -1,6 +1,6 @@
 """Gather the significant edges that one pair of sources could account for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.spatial.distance import squareform
@@ -30,7 +30,8 @@ class Bundle:
     kept: float
     #: Whether the subjects agree on its sign.
     signed: bool
-    n_edges: int = 0
+    #: The significant edges that it accounts for.
+    edges: list[int] = field(default_factory=list)
 
 
 def find_bundles(
@@ -62,7 +63,7 @@ def find_bundles(
         index = waiting.any(axis=0).argmax()
         edge = int(edges[index])
         nodes = int(rows[edge]), int(columns[edge])
-        signed = bool(np.hypot(*means[:EITHER_SIGN, edge]) > sizes[edge] / 2)
+        signed = _is_signed(means[:, edge])
         leak, kept, sites = _leak(means, nodes, signed, leakage)
         leak = leak[:, edges]
         own = np.where(waiting[:, index], p_values[:, edge], 1.0)
@@ -75,8 +76,9 @@ def find_bundles(
         waiting &= left > np.maximum(floors, _ERRORS * tested.error[:, state, edges])
         waiting[:, index] = False
     by_sites: dict[frozenset[int], Bundle] = {}
-    for bundle, count in zip(bundles, np.bincount(owner), strict=True):
-        by_sites.setdefault(frozenset(bundle.sites), bundle).n_edges += int(count)
+    for number, bundle in enumerate(bundles):
+        owned = edges[owner == number].tolist()
+        by_sites.setdefault(frozenset(bundle.sites), bundle).edges += owned
     return list(by_sites.values())
 
 
@@ -84,6 +86,34 @@ def edge_sizes(means: np.ndarray) -> np.ndarray:
     """Join the kinds of values, along the first axis, into one size."""
     lagged = np.maximum(np.abs(means[LAGGED]), means[EITHER_SIGN])
     return np.hypot(lagged, means[ZERO_LAG])
+
+
+def name_sites(means: np.ndarray, edge: int, leakage: Leakage) -> tuple[int, int]:
+    """Return the nodes that would name a link whose strongest edge this is."""
+    rows, columns = np.triu_indices(len(leakage.patterns), 1)
+    nodes = int(rows[edge]), int(columns[edge])
+    return _fit_sources(means, nodes, _is_signed(means[:, edge]), leakage)[-1]
+
+
+def _is_signed(means: np.ndarray) -> bool:
+    return bool(np.hypot(*means[:EITHER_SIGN]) > edge_sizes(means) / 2)
+
+
+def _fit_sources(
+    means: np.ndarray, nodes: tuple[int, int], signed: bool, leakage: Leakage
+) -> tuple[np.ndarray, np.ndarray, tuple[int, int]]:
+    """Return the sources that fit each end of an edge, and the nodes above them."""
+    if signed:
+        lagged = np.triu(squareform(means[LAGGED]))
+        profiles = squareform(means[ZERO_LAG]) + 1j * (lagged - lagged.T)
+    else:
+        profiles = squareform(edge_sizes(means))
+    first, second = (
+        leakage.sources(node, profiles[end], signed)
+        for node, end in (nodes, nodes[::-1])
+    )
+    above = leakage.above(nodes[0], first), leakage.above(nodes[1], second)
+    return first, second, above if above[0] != above[1] else nodes
 
 
 def _leak(
@@ -97,22 +127,15 @@ def _leak(
     shares = sizes[list(nodes[::-1])] / sizes[nodes]
     echo, kept, sites = np.zeros_like(sizes), 1.0, nodes
     if isinstance(leakage, Leakage):
-        lagged = np.triu(squareform(means[LAGGED]))
-        whole = squareform(means[ZERO_LAG]) + 1j * (lagged - lagged.T)
-        profiles = whole if signed else sizes
-        first, second = (
-            leakage.sources(node, profiles[end], signed)
-            for node, end in (nodes, nodes[::-1])
-        )
+        first, second, sites = _fit_sources(means, nodes, signed, leakage)
         reach = np.array([np.abs(one).max(axis=0) for one in (first, second)])
-        above = leakage.above(nodes[0], first), leakage.above(nodes[1], second)
-        sites = above if above[0] != above[1] else nodes
         # Removing leakage spreads a pair's zero-lag part to edges far from it.
         pair = np.outer(first.mean(axis=0), second.mean(axis=0))
         pair += pair.T
         left = leakage.remove(pair)
         kept = float(np.clip(left[nodes] / pair[nodes], _MARGIN, 1))
-        echo = np.abs(left * whole[nodes].real / (kept * pair[nodes]))
+        real = squareform(means[ZERO_LAG])[nodes]
+        echo = np.abs(left * real / (kept * pair[nodes]))
     else:
         reach = leakage[list(nodes)]
     spread = sizes[nodes] * np.outer(

@@ -10,17 +10,23 @@ from typing import TYPE_CHECKING
 import mne
 import numpy as np
 
+from .. import limits
 from .._runtime.logging import verbose, warn
 from .._utils.arguments import RandomState, make_rng
 from .._utils.errors import NotApplicableError
+from .._utils.passband import warn_beyond_filter
 from .._utils.wording import counted
 from ..connectivity.bands import BandLike
+from ..recordings.copies import distinct_epochs
 from ..recordings.steps import prepare_epochs
+from ..sensors.picks import pick_sensors
 from ..stats.sign_flips import check_permutations, fewest_replicates
 from .courses import time_courses
+from .eog import add_eog_of_epochs
 from .over_time import follow
 from .periods import Baseline, read_states
 from .pooling import FEWEST_TRIALS, PooledRecordings, pool_recordings
+from .remeasure import remeasure
 from .result import Links
 from .table import LinkTests, run_link_tests
 from .trials import BandTrials, band_trials
@@ -33,6 +39,8 @@ if TYPE_CHECKING:
     from ..stats.effects import Effect
 
 _SMALLEST_GROUP = 4
+# The replicates of a study of few subjects.
+_USUAL_BLOCKS = 24
 
 
 @verbose
@@ -45,6 +53,7 @@ def find_links(
     conditions: Sequence[str] | None = None,
     groups: Sequence[str] | None = None,
     picks: Picks = None,
+    align: bool | str = "auto",
     alpha: float = 0.05,
     n_permutations: int = 999,
     random_state: RandomState = None,
@@ -53,15 +62,18 @@ def find_links(
 ) -> Links:
     """Find where activity changes in each state, and which sites couple beyond it.
 
-    A link is a change in the cross-spectrum that neither the evoked response nor the
-    leakage of uncoupled sources explains. :doc:`/methods/links` has the method.
+    A link is a change in the cross-spectrum that remains after the evoked response and
+    the leakage of uncoupled sources are removed; see :doc:`/methods/links`. Links that
+    blinks or saccades can explain are marked, and each link has measures of how sure
+    it is; see :doc:`/methods/link_reliability`.
 
     Parameters
     ----------
     epochs : mne.Epochs | list of mne.Epochs
         One per subject: EEG, MEG, intracranial channels or regions. Under six
         subjects, blocks of trials are the replicates. EEG is placed by its names, bad
-        electrodes are interpolated, and the current source density is taken.
+        electrodes are interpolated, and the current source density is taken. Keep any
+        EOG channels in the Epochs, because they help to recognise ocular links.
     states : NetworkStates | list of float
         From :func:`find_states`, or boundaries in seconds.
     band : tuple of float | str
@@ -76,6 +88,9 @@ def find_links(
         Each subject's group, of two, to find the links that differ between them.
     picks : str | array-like | None
         The channels, as in MNE, all of one type.
+    align : "auto" | bool
+        Whether to remove clear delays between EEG channels, as
+        :func:`~mne_dynnet.preprocessing.align_channels` does. ``"auto"`` is True.
     alpha : float
         The chance of any false link, over all edges and states.
     n_permutations : int
@@ -112,13 +127,21 @@ def find_links(
             "trials, not in networks."
         )
     check_permutations(n_permutations, alpha)
-    first_group = None if groups is None else _read_groups(groups, len(listed), alpha)
+    if groups is not None:
+        groups = list(groups)
+        _read_groups(groups, len(listed), alpha)
     for one in listed[::-1]:
         timeline = read_states(states, one.times)
+    _check_size(listed, picks, timeline.n_states)
+    kept, first_group = distinct_epochs(listed, groups), None
+    if groups is not None:
+        groups = [groups[number] for number in kept]
+        first_group = _read_groups(groups, len(kept), alpha)
     trials = {
-        f"subject {number}": _read_epochs(one, band, picks)
-        for number, one in enumerate(listed)
+        f"subject {number}": _read_epochs(listed[number], band, picks, align)
+        for number in kept
     }
+    warn_beyond_filter(listed[0].info, [trials["subject 0"].band])
     owners = {label: label for label in trials}
     pooled, notes = pool_recordings(
         trials, timeline, owners, baseline, conditions, alpha, n_jobs
@@ -134,6 +157,7 @@ def find_links(
     )
     if not tests.tested:
         raise NotApplicableError(_too_few(tests, alpha, conditions))
+    remeasure(pooled, tests, conditions, first_group)
     sides = [conditions, None if groups is None else list(dict.fromkeys(groups))]
     terms = ["{} − {}".format(*side) for side in sides if side is not None]
     compared = " × ".join(f"({t})" if len(terms) > 1 else t for t in terms) or None
@@ -173,6 +197,7 @@ def links_from_trials(
         )
         if not tests.tested:
             notes.append(_too_few(tests, alpha, pair))
+        remeasure(pooled, tests, pair, None)
         return tests
 
     tests, contrasts = run_tests(None), {}
@@ -202,9 +227,24 @@ def links_from_trials(
     return replace(links, effects=on_links, activity_effects=on_activity)
 
 
-def _read_epochs(epochs: mne.BaseEpochs, band: BandLike, picks: Picks) -> BandTrials:
-    prepared, nodes, interpolated = prepare_epochs(epochs, picks)
-    return band_trials(prepared, band, picks=nodes, interpolated=interpolated)
+def _read_epochs(
+    epochs: mne.BaseEpochs, band: BandLike, picks: Picks, align: bool | str
+) -> BandTrials:
+    prepared, nodes, interpolated = prepare_epochs(epochs, picks, align=align)
+    trials = band_trials(prepared, band, picks=nodes, interpolated=interpolated)
+    return add_eog_of_epochs(trials, epochs)
+
+
+def _check_size(listed: Sequence[mne.BaseEpochs], picks: Picks, n_states: int) -> None:
+    """Refuse Epochs past the limits, from their headers."""
+    counts = [len(pick_sensors(one.info, picks)) for one in listed]
+    limits.check_recording_size(max(counts), max(len(one.times) for one in listed))
+    # Three float32 values per replicate, state and edge, which the test copies once.
+    n_edges = min(counts) * (min(counts) - 1) // 2
+    limits.check_result_size(
+        2 * 3 * 4 * max(len(listed), _USUAL_BLOCKS) * n_states * n_edges,
+        "choose fewer channels with picks, or fewer states",
+    )
 
 
 def _read_groups(groups: Sequence[str], n_subjects: int, alpha: float) -> np.ndarray:
@@ -263,4 +303,6 @@ def _make_links(
         alpha=pooled.alpha,
         n_permutations=min(n_permutations, 2 ** (tests.n_replicates - 1) - 1),
         notes=notes,
+        ocular_states=tests.ocular_states,
+        ocular_evidence=tests.ocular_evidence,
     )

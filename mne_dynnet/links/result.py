@@ -22,6 +22,14 @@ if TYPE_CHECKING:
     from ..stats import EffectMap
 
 
+def with_marks(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table of links with ``ocular`` and ``change``, which old ones lack."""
+    if "ocular" in table:
+        return table
+    change = np.where(table["strength"] < 0, "weaker", "stronger")
+    return table.assign(ocular=False, change=change)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Links(Result):
     """What happens in each state, from :func:`mne_dynnet.find_links`.
@@ -79,6 +87,12 @@ class Links(Result):
         From :func:`~mne_dynnet.analyze_events`, in sliding windows and untested: power
         in dB (condition × node × time), and the strength of each row of ``table``
         (link × condition × subject × time). The first condition is all trials.
+    ocular_states : list of int
+        The states in which the map of ``activity`` looks like blinks or saccades.
+    ocular_evidence : list of str
+        What the column ``ocular`` rests on: the ``"topography"`` of a link's ends or
+        else their ``"position"``, and the ``"eog"``. If it is empty, no link could be
+        checked.
     """
 
     states: NetworkStates
@@ -104,13 +118,21 @@ class Links(Result):
     activity_effects: dict[str, dict[int, EffectMap]] = field(default_factory=dict)
     node_courses: xr.DataArray | None = None
     link_courses: xr.DataArray | None = None
+    ocular_states: list[int] = field(default_factory=list)
+    ocular_evidence: list[str] = field(default_factory=list)
 
     def summary(self) -> dict[str, Any]:
         """Return the facts that the text and notebook displays show."""
-        rows = self.table.itertuples()
-        found = [f"{row.node_1}–{row.node_2} in state {row.state}" for row in rows]
+        table = with_marks(self.table)
+        found, ocular = (
+            [f"{row.node_1}–{row.node_2} in state {row.state}" for row in rows]
+            for rows in (table[table["ocular"] == mark].itertuples() for mark in (0, 1))
+        )
         absent = "none" if "tested" in self.roles else "not tested"
-        facts = {"links": enumerate_some(found) or absent, "band": describe(self.band)}
+        facts = {"links": enumerate_some(found) or absent}
+        if ocular:
+            facts["ocular links"] = enumerate_some(ocular)
+        facts["band"] = describe(self.band)
         if self.compared:
             facts["compared"] = self.compared
         return facts | {self.replicates: self.n_replicates}
@@ -128,6 +150,16 @@ class Links(Result):
             ``strength``, the change in cross-spectrum
             as a share of the two nodes' power, negative where coupling weakens; the
             corrected ``p_value``; and ``n_edges``, the significant edges in the link.
+
+            ``ocular`` says whether blinks or saccades can explain the link. ``change``
+            is ``"stronger"``, ``"weaker"``, or ``"reversed"`` where the lag has
+            opposite signs in two conditions or groups; the sign of ``strength`` then
+            means nothing. ``ci_low`` and ``ci_high`` are the 95% confidence interval of
+            ``strength``, which is not corrected for the selection of the link.
+            ``n_consistent`` of ``n_measured`` replicates show the link.
+            ``stability_1`` and ``stability_2`` are the shares of bootstrap samples
+            that name the same node, and 95% of them name one within ``radius_1`` and
+            ``radius_2`` metres of it. See :doc:`/methods/link_reliability`.
         """
         return self.table.copy()
 

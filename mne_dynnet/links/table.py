@@ -1,6 +1,7 @@
 """From the replicates' changes to a table of links and maps of activity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ from ..stats.sign_flips import draw_flips, fewest_replicates
 from .bundles import Bundle, find_bundles
 from .changes import EITHER_SIGN, LAGGED, ZERO_LAG, ReplicateChanges
 from .flips import max_test, mean_weights
+from .ocular import OcularCheck
 from .pooling import PooledRecordings
+from .reliability import count_consistent, locate_ends, strength_interval
 
 _COLUMNS = {
     "state": int,
@@ -20,6 +23,18 @@ _COLUMNS = {
     "strength": float,
     "p_value": float,
     "n_edges": int,
+}
+_DETAILS = {
+    "ocular": bool,
+    "change": str,
+    "ci_low": float,
+    "ci_high": float,
+    "n_consistent": int,
+    "n_measured": int,
+    "stability_1": float,
+    "stability_2": float,
+    "radius_1": float,
+    "radius_2": float,
 }
 
 
@@ -32,6 +47,8 @@ class Link:
     state: int
     edge: int
     weights: np.ndarray
+    #: The columns that follow those of ``row``, by name.
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -46,12 +63,16 @@ class LinkTests:
     tested: bool
     #: What the test of activity was run on.
     changes: ReplicateChanges
+    #: The states whose map of power looks ocular, and what links were judged by.
+    ocular_states: list[int] = field(default_factory=list)
+    ocular_evidence: list[str] = field(default_factory=list)
 
     @property
     def table(self) -> pd.DataFrame:
         """A row per link."""
-        rows = [link.row for link in self.links]
-        return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+        rows = [(*link.row, *map(link.details.get, _DETAILS)) for link in self.links]
+        columns = _COLUMNS | _DETAILS
+        return pd.DataFrame(rows, columns=list(columns)).astype(columns)
 
 
 def run_link_tests(
@@ -92,7 +113,7 @@ def run_link_tests(
     n_sides = (
         2 if compared and first_group is None else 1 + _subtracts(pooled, compared)
     )
-    links = []
+    links, eyes = [], OcularCheck(pooled)
     for index, level in enumerate(levels):
         leakage = pooled.leakage or _reach_by_correlation(level.real)
         bundles = find_bundles(tested, index, largest[index], leakage, pooled.alpha)
@@ -108,8 +129,40 @@ def run_link_tests(
             # Against the rest of the epoch, a loss is another state's gain.
             if growth > 0 or compared or periods.reference != "rest":
                 unit = np.copysign(np.sqrt(powers[list(bundle.nodes)].prod()), growth)
-                links.append(_describe(pooled, bundle, index, means, unit))
-    return LinkTests(links, activity, p_values, n, tested=True, changes=changes)
+                link = _describe(pooled, bundle, index, means, unit)
+                _assess(link, bundle, bundles, values[:, :, index], first_group, eyes)
+                links.append(link)
+    ocular_states = [
+        state
+        for state in measured
+        if eyes.explains_map(activity[state], p_values[state] <= pooled.alpha)
+    ]
+    return LinkTests(
+        links, activity, p_values, n, True, changes, ocular_states, eyes.evidence
+    )
+
+
+def _assess(
+    link: Link,
+    bundle: Bundle,
+    of_state: list[Bundle],
+    values: np.ndarray,
+    first_group: np.ndarray | None,
+    eyes: OcularCheck,
+) -> None:
+    """Fill in a link's details from its state's replicate × kind × edge values."""
+    pooled, at_edge = eyes.pooled, values[..., bundle.edge]
+    weights = mean_weights(len(values), first_group)
+    strengths = at_edge @ link.weights
+    link.details.update(
+        ocular=eyes.explains_link(bundle, values, weights),
+        change="stronger" if weights @ strengths > 0 else "weaker",
+        **strength_interval(strengths, first_group),
+        **count_consistent(bundle, at_edge, first_group),
+        **locate_ends(
+            bundle, of_state, values, first_group, pooled.layout, pooled.leakage
+        ),
+    )
 
 
 def _subtracts(pooled: PooledRecordings, compared: bool) -> bool:
@@ -144,6 +197,6 @@ def _describe(
         lag,
         size / unit,
         bundle.p_values.min(),
-        bundle.n_edges,
+        len(bundle.edges),
     )
     return Link(row, index, bundle.edge, weights)

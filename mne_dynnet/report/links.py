@@ -8,6 +8,7 @@ import pandas as pd
 from .._utils.wording import counted, enumerate_some, in_states
 from ..connectivity.bands import describe
 from ..links import Links
+from ..links.result import with_marks
 from ..states import NetworkStates
 from .effects import add_effect
 from .page import Page
@@ -17,6 +18,12 @@ _SOURCES = {
     "regions": "single dipoles through each subject's inverse operator",
     "": "single dipoles in a sphere, the eyes and single channels",
 }
+_EVIDENCE = {
+    "topography": "dipoles in the eyes fitted the topography of either end at least as "
+    "well as any cortical dipole",
+    "position": "either end lay next to the eyes",
+    "eog": "regressing out the EOG removed more than half of its strength",
+}
 
 
 def describe_links(links: Links) -> list[str]:
@@ -24,13 +31,18 @@ def describe_links(links: Links) -> list[str]:
     lines = [f"{_describe(links)} {_describe_power(links)}".strip()]
     for one in links.contrasts.values():
         lines.append(f"{_describe(one)} {_describe_power(one)}".strip())
+    lines += filter(None, map(_describe_ocular, [links, *links.contrasts.values()]))
+    ocular = with_marks(links.table)["ocular"].to_numpy()
     for result in links.effects.values():
-        if not result.effect.paired and result.significant.any():
-            differing = result.to_data_frame().query("significant")["channel"]
-            lines.append(
-                f"{result.effect.title} is significant for the link "
-                f"{'; '.join(differing)}."
-            )
+        if result.effect.paired:
+            continue
+        names = np.array(result.names)
+        for kind, own in (("link", ~ocular), ("ocular link", ocular)):
+            if len(differing := names[own & result.significant]):
+                lines.append(
+                    f"{result.effect.title} is significant for the {kind} "
+                    f"{'; '.join(differing)}."
+                )
     for name, by_state in links.activity_effects.items():
         found = [state for state, one in by_state.items() if one.significant.any()]
         if found and name not in links.contrasts:
@@ -119,8 +131,18 @@ def link_methods(links: Links) -> str:
         f"{links.n_permutations:,} sign flips of {links.n_replicates} "
         f"{links.replicates} at α = {links.alpha:g}. Significant edges that the "
         "leakage of a stronger one could account for were bundled with it into one "
-        f"link (after Wang et al., 2018).{interpolated}"
+        f"link (after Wang et al., 2018).{interpolated}{_reliability_methods(links)}"
     )
+
+
+def _reliability_methods(links: Links) -> str:
+    if "ocular" not in links.table:
+        return ""
+    rules = ", or if ".join(_EVIDENCE[kind] for kind in links.ocular_evidence)
+    return f" A link was marked as ocular if {rules}." * bool(rules) + (
+        " Confidence intervals of strength are t intervals without a correction for "
+        "selection, and the location of each end was assessed by the bootstrap."
+    ) * bool(len(links.table))
 
 
 def _describe(links: Links) -> str:
@@ -131,19 +153,42 @@ def _describe(links: Links) -> str:
     untested = ""
     if short and not links.compared:
         untested = f" They were not tested {in_states(short)} (too short)."
-    if not len(links.table):
-        return f"{what}: none beyond activity and leakage.{untested}"
-    found = [
+    table = with_marks(links.table)
+    found = table[~table["ocular"]]
+    if not len(found):
+        beyond = (
+            "activity, leakage and the eyes" if len(table) else "activity and leakage"
+        )
+        return f"{what}: none beyond {beyond}.{untested}"
+    p_value = f"{'largest ' * (len(found) > 1)}corrected p"
+    p_value += f" = {found['p_value'].max():.3g}"
+    return f"{what}: {_list_by_state(found)} ({p_value}).{untested}"
+
+
+def _describe_ocular(links: Links) -> str:
+    """Name the links and the maps of power that the eyes can explain."""
+    table, parts = with_marks(links.table), []
+    if len(ocular := table[table["ocular"]]):
+        parts.append(f"the link{'s' * (len(ocular) > 1)} {_list_by_state(ocular)}")
+    if links.ocular_states:
+        what = "difference" if links.compared else "change"
+        parts.append(f"the frontal {what} in power {in_states(links.ocular_states)}")
+    where = f" ({links.compared})" if links.compared else ""
+    sentence = f"Blinks or saccades can explain {', and '.join(parts)}{where}."
+    return sentence * bool(parts)
+
+
+def _list_by_state(table: pd.DataFrame) -> str:
+    return "; ".join(
         f"{enumerate_some([_name(row) for row in own.itertuples()])} in state {state}"
-        for state, own in links.table.groupby("state")
-    ]
-    p_value = f"{'largest ' * (len(links.table) > 1)}corrected p"
-    p_value += f" = {links.table['p_value'].max():.3g}"
-    return f"{what}: {'; '.join(found)} ({p_value}).{untested}"
+        for state, own in table.groupby("state")
+    )
 
 
 def _name(link: Any) -> str:
-    marks = ["zero lag"] * (link.kind == "zero_lag") + ["weaker"] * (link.strength < 0)
+    marks = ["zero lag"] * (link.kind == "zero_lag")
+    marks += {"weaker": ["weaker"], "reversed": ["lag reverses"]}.get(link.change, [])
+    marks *= not link.ocular
     return f"{link.node_1}–{link.node_2}" + f" ({', '.join(marks)})" * bool(marks)
 
 
@@ -170,9 +215,12 @@ def _caption(links: Links) -> str:
     if links.compared:
         what = f"{links.compared}. Colour is the difference in"
     lines = (
-        "Lines are links: coupling that neither the evoked response nor the leakage of "
-        "uncoupled sources explains. Each stands for many edges, and has no direction. "
+        "Lines are links: changes in coupling that remain after removing the evoked "
+        "response and the modelled leakage of uncoupled sources. Each stands for many "
+        "edges, and has no direction. "
     ) * bool(len(links.table))
+    if with_marks(links.table)["ocular"].any():
+        lines += "Blinks or saccades can explain the dotted grey ones. "
     scope = ", and speak for these subjects only" * (links.replicates != "subjects")
     return (
         f"{what} {power}, with white dots where that is significant. {lines}The tests "
@@ -181,20 +229,60 @@ def _caption(links: Links) -> str:
 
 
 def _add_table(page: Page, links: Links, file: str | None) -> None:
-    if not len(links.table):
+    table = with_marks(links.table)
+    found, ocular = table[~table["ocular"]], table[table["ocular"]]
+    if len(found):
+        caption = f"{counted(len(found), 'link')}. {_explain_columns(links)}"
+        page.table(_for_reading(found), caption, file=file)
+    else:
         page.text(_describe(links))
-        return
-    page.table(
-        _with_units(links.table),
-        f"{counted(len(links.table), 'link')}. Strength is the change in "
-        "cross-spectrum as a share of the two nodes' power. The lag lies between 0° "
-        "and 90°, since a source's polarity is unknown.",
-        file=file,
-    )
+    if len(ocular):
+        caption = (
+            f"{counted(len(ocular), 'ocular link')}, which blinks or saccades can "
+            "explain."
+        )
+        page.table(_for_reading(ocular), caption, folded=True)
 
 
-def _with_units(table: pd.DataFrame) -> pd.DataFrame:
-    shown = table.assign(
-        lag=table["lag"].round(), kind=table["kind"].str.replace("_", " ")
+def _explain_columns(links: Links) -> str:
+    text = (
+        "Strength is the change in cross-spectrum as a share of the two nodes' power. "
+        "The lag lies between 0° and 90°, since a source's polarity is unknown."
     )
-    return shown.rename(columns={"lag": "lag (°)", "n_edges": "edges"})
+    if "ci_low" in links.table:
+        text += (
+            " Each link was selected as the strongest of many edges, so its strength "
+            "and 95% confidence interval are biased upward, most when it is barely "
+            f"significant. “Shown by” counts the {links.replicates} that agree with "
+            "the phase of the others; about half would by chance. “Same nodes” is how "
+            "often bootstrap samples name each end again."
+        )
+    if not links.ocular_evidence:
+        text += " These links were not checked for blinks and saccades."
+    return text
+
+
+def _for_reading(table: pd.DataFrame) -> pd.DataFrame:
+    """Join and name the columns, with no sign on a strength whose lag reverses."""
+    signs = np.where(table["change"] == "reversed", np.sign(table["strength"]), 1)
+    shown = {
+        "state": table["state"],
+        "link": table["node_1"] + "–" + table["node_2"],
+        "kind": table["kind"].str.replace("_", " "),
+        "lag (°)": table["lag"].round(),
+        "change": table["change"].replace("reversed", "lag reverses"),
+        "strength": signs * table["strength"],
+    }
+    if "ci_low" in table:
+        bounds = np.sort(signs[:, None] * table[["ci_low", "ci_high"]].to_numpy())
+        rows = list(table.itertuples())
+        shown["95% CI"] = [
+            "{:z.2f} to {:z.2f}".format(*own).replace("-", "−") for own in bounds
+        ]
+        shown["shown by"] = [f"{r.n_consistent} of {r.n_measured}" for r in rows]
+        shown["same nodes"] = [
+            f"{r.stability_1:.0%}, {r.stability_2:.0%}" for r in rows
+        ]
+    return pd.DataFrame(
+        shown | {"p_value": table["p_value"], "edges": table["n_edges"]}
+    )

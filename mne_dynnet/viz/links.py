@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from .._utils.wording import counted
+from ..links.result import with_marks
 from .scalp import DASHED, draw_head, draw_names, draw_nodes
 from .selection import place_nodes
 from .state_heads import draw_caption, plot_above_timeline
@@ -19,6 +20,8 @@ from .topomap import draw_topomap
 
 _MOST_LINKS = 6
 _LAGGED, _ZERO_LAG = "#111111", "#00875F"
+_REVERSED, _OCULAR = "#7B2FBE", "#8A8A8A"
+_THIN: dict[str, Any] = {"linewidth": 1.2, "linestyle": (0, (1, 1.5))}
 # A scale of at least this many decibels keeps noise pale.
 _LEAST_SCALE = 1.0
 _RING: dict[str, Any] = {
@@ -56,7 +59,7 @@ def plot_links(links: Any, info: Any, axes: Any, show: bool) -> Figure:
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             borderaxespad=4.2,
-            ncols=len(handles),
+            ncols=len(handles) if len(handles) <= 4 else 3,
             frameon=False,
             fontsize=9,
         )
@@ -87,20 +90,29 @@ def _draw_heads(heads: dict[int, Axes], links: Any, info: Any) -> None:
             )
             for image in head.images:
                 image.set_data(np.ma.clip(np.ma.asarray(image.get_array()), *extremes))
-        own = links.table[links.table["state"] == state]
+        table = with_marks(links.table)
+        table = table[table["state"] == state]
+        own, ocular = table[~table["ocular"]], table[table["ocular"]]
         if links.roles[state] != "baseline":
             positions = _positions(layout, names)
             changed = links.activity_p_values[state] <= links.alpha
             head.plot(*positions[changed].T, zorder=4, **_RING)
             ends = _draw_lines(head, positions, links.names, own[:_MOST_LINKS])
+            ends += _draw_lines(head, positions, links.names, ocular[:_MOST_LINKS])
             if layout is not None:
+                ends = list(dict.fromkeys(ends))
                 draw_names(head, positions, names, ends, any_side=True)
         caption = counted(len(own), "link") if len(own) else "No link"
         if len(own) > _MOST_LINKS:
             caption = f"Strongest {_MOST_LINKS} of {caption}"
         if _overlaps_baseline(links, state):
             caption += " outside the baseline"
-        draw_caption(head, UNTESTED.get(links.roles[state], caption))
+        caption = UNTESTED.get(links.roles[state], caption)
+        if len(ocular):
+            caption += f"\n{counted(len(ocular), 'ocular link')} set aside"
+        if state in links.ocular_states:
+            caption += "\nPower looks ocular"
+        draw_caption(head, caption)
     panels = list(heads.values())
     # Maps and bare heads choose different limits.
     corners = np.array([(*head.get_xlim(), *head.get_ylim()) for head in panels])
@@ -134,24 +146,33 @@ def _draw_lines(
     ends = []
     for link in table.itertuples():
         pair = [names.index(link.node_1), names.index(link.node_2)]
+        style = _line_style(link)
+        rim = withStroke(linewidth=style["linewidth"] + 1.6, foreground="white")
         head.plot(
-            *positions[pair].T,
-            color=_ZERO_LAG if link.kind == "zero_lag" else _LAGGED,
-            linestyle="solid" if link.strength > 0 else DASHED,
-            linewidth=2.0,
-            marker="o",
-            markersize=4.5,
-            path_effects=[withStroke(linewidth=3.6, foreground="white")],
-            clip_on=False,
-            zorder=6,
-            gid="link",
+            *positions[pair].T, marker="o", path_effects=[rim], clip_on=False, **style
         )
         ends += pair
-    return list(dict.fromkeys(ends))
+    return ends
+
+
+def _line_style(link: Any) -> dict[str, Any]:
+    if link.ocular:
+        return _THIN | {"color": _OCULAR, "markersize": 3, "zorder": 5, "gid": "ocular"}
+    color = _ZERO_LAG if link.kind == "zero_lag" else _LAGGED
+    return {
+        "color": _REVERSED if link.change == "reversed" else color,
+        "linestyle": DASHED if link.change == "weaker" else "solid",
+        "linewidth": 2.0,
+        "markersize": 4.5,
+        "zorder": 6,
+        "gid": "link",
+    }
 
 
 def _legend(links: Any) -> list[Line2D]:
-    table, line = links.table, partial(Line2D, [], [], linewidth=2.0)
+    whole, line = with_marks(links.table), partial(Line2D, [], [], linewidth=2.0)
+    found = whole[~whole["ocular"]]
+    table = found[found["change"] != "reversed"]
     weaker = "Coupling weakens"
     if links.compared:
         weaker = "Weaker in the first"
@@ -161,10 +182,12 @@ def _legend(links: Any) -> list[Line2D]:
             (table["kind"] == "zero_lag").any(),
             line(color=_ZERO_LAG, label="Zero-lag link"),
         ),
+        (len(table) < len(found), line(color=_REVERSED, label="Lag reverses")),
         (
-            (table["strength"] < 0).any(),
+            (table["change"] == "weaker").any(),
             line(color="0.45", linestyle=DASHED, label=weaker),
         ),
+        (len(found) < len(whole), line(color=_OCULAR, label="Ocular link", **_THIN)),
         (
             (links.activity_p_values <= links.alpha).any(),
             line(label="Power differs" if links.compared else "Power changes", **_RING),

@@ -35,7 +35,7 @@ def as_conditions(first, second):
 
 def test_two_pairs_are_two_links_with_their_lags(two_pairs):
     table = two_pairs.to_data_frame()
-    assert list(table) == [
+    assert list(table)[:8] == [
         *("state", "node_1", "node_2", "kind", "lag", "strength", "p_value", "n_edges")
     ]
     assert table[["state", "node_1", "node_2", "kind"]].values.tolist() == [

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._utils.wording import counted
+from ...links.result import with_marks
 from ...networks import Networks, read_networks
 from ...networks.spread import browsing_step, mean_and_spread
 from ..links import UNTESTED, power_label
@@ -207,14 +208,16 @@ def _describe_links(links: Any, names: list[str]) -> dict[str, Any] | None:
             "nodes": [names.index(row.node_1), names.index(row.node_2)],
             "state": row.state,
             "kind": row.kind,
-            "weaker": row.strength < 0,
+            "weaker": row.change == "weaker",
+            "reversed": row.change == "reversed",
+            "ocular": row.ocular,
             "p": row.p_value,
             "differs": result.compared is not None,
             "courses": [_over_subjects(one) for one in course.to_numpy()],
         }
         for result in (links, *links.contrasts.values())
         for row, course in zip(
-            result.table.itertuples(), result.link_courses, strict=True
+            with_marks(result.table).itertuples(), result.link_courses, strict=True
         )
     ]
     untested = [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,7 +12,9 @@ import pandas as pd
 from ...._runtime.logging import warn
 from ...._utils.errors import NotApplicableError
 from ....estimators.capabilities import capabilities_of
+from ....links.eog import add_eog_of_recording
 from ....links.find import links_from_trials
+from ....links.result import with_marks
 from ....links.trials import BandTrials, band_trials
 from ....recordings.trials import describe as describe_event
 from ....report.links import add_links, describe_links, link_methods
@@ -52,10 +54,12 @@ def compute(run: EventRun[EventOptions]) -> None:
             conditions=design.conditions,
             **options.test_options,
         )
-        run.keep(links=links)
+        used = {label: trials[label] for label in design.labels}
+        run.keep(links=links, channels=_list_interpolated(run.analysis.channels, used))
         for note in links.notes:
             run.study.note(note)
-        if len(links.table) and options.states is not None and states.n_states == 1:
+        is_found = not links.table["ocular"].all()
+        if is_found and options.states is not None and states.n_states == 1:
             run.study.note(
                 "A link was found but no boundary, so its timing is unknown. Rihaczek "
                 "PLV misses steady rhythms that lock without a burst; morlet_plv "
@@ -75,7 +79,8 @@ def tables(analysis: EventAnalysis) -> dict[str, pd.DataFrame]:
 
 def summary(analysis: EventAnalysis) -> dict[str, Any]:
     """Name the links."""
-    return {"links": analysis.links.summary()["links"]} if analysis.links else {}
+    facts = analysis.links.summary() if analysis.links else {}
+    return {key: facts[key] for key in ("links", "ocular links") if key in facts}
 
 
 def findings(analysis: EventAnalysis) -> list[str]:
@@ -85,10 +90,16 @@ def findings(analysis: EventAnalysis) -> list[str]:
 
 def cautions(analysis: EventAnalysis) -> Iterator[str]:
     """Say what a link does not show."""
-    if analysis.links and len(analysis.links.table):
+    if (links := analysis.links) is None:
+        return
+    tables = [with_marks(one.table) for one in (links, *links.contrasts.values())]
+    if not all(table["ocular"].all() for table in tables):
+        artefacts = "Muscle activity can produce one"
+        if not links.ocular_evidence:
+            artefacts = "Muscle activity and eye movements can produce one"
         yield (
-            "A link has no direction, a third site may drive both of its ends, and eye "
-            "movements can make one."
+            "A link has no direction, and a third site may drive both of its ends. "
+            f"{artefacts}, as can delays between channels that were not corrected."
         )
 
 
@@ -103,6 +114,21 @@ def section(page: Page, analysis: EventAnalysis) -> None:
         add_links(page, analysis.links)
 
 
+def _list_interpolated(
+    channels: pd.DataFrame, trials: Mapping[str, BandTrials]
+) -> pd.DataFrame:
+    """Add to the table of repairs the channels that were interpolated for links."""
+    rows = [
+        (label, name, "spatially inconsistent", "interpolated for links")
+        for label, one in trials.items()
+        for name in one.inconsistent
+    ]
+    if not rows:
+        return channels
+    added = pd.DataFrame(rows, columns=["subject", "channel", "reason", "action"])
+    return pd.concat([channels, added.astype(str)], ignore_index=True)
+
+
 def _reduce_to_band(
     trials: PreparedTrials, *, band: tuple[float, float]
 ) -> BandTrials | None:
@@ -115,6 +141,7 @@ def _reduce_to_band(
     except NotApplicableError as error:
         warn(f"Links were left out: {error}")
         return None
+    reduced = add_eog_of_recording(reduced, recording)
     if not (asked and asked.conditions) or recording.survey.trials is None:
         return reduced
     # Links take conditions as tags. Kinds stay apart, as each has its own response.

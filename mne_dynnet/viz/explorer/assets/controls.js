@@ -46,7 +46,7 @@ function listFollowable() {
   const edges = [...rows.keys()].filter((one) => one === edge || touches(one, chosen.node));
   const ofLinks = links.map((one, index) => [
     `link ${index}`,
-    `Link ${linkName(one)}, ${one.differs ? "differs in " : ""}state ${one.state}`,
+    `${linkTitle(one)}, ${one.differs ? "differs in " : ""}state ${one.state}`,
   ]);
   const options = [...ofLinks, ...edges.map((one) => [`edge ${one}`, `Edge ${edgeName(one)}`])];
   fill("followed", options, link ? `link ${links.indexOf(link)}` : `edge ${edge}`);
@@ -245,13 +245,14 @@ function start() {
   listenToControls();
   listenToPointer();
 
-  // Open on the first link, or else on the edge that changes most.
+  // Open on the first link that is not ocular, or else on the edge that changes most.
   if (data.nStates === 1) chosen.mode = "level";
   if (!atRest) chosen.step = data.deviation.indexOf(Math.max(...data.deviation));
   chosen.count = 1;
   chosen.followed = { edge: edgesNow().best[0].edge };
   chosen.count = readCount();
-  if (links.length) showLink(links[0]);
+  const first = links.find((link) => !link.ocular);
+  if (first) showLink(first);
   else choose({});
 
   // In a report or a notebook the frame takes the height of its content.

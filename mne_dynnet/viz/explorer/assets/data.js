@@ -92,4 +92,5 @@ const linksNow = () =>
   links.filter((link) => link.state === stateNow() && link.differs === Boolean(chosen.set.parts));
 
 const edgeName = (edge) => names[rows[edge]] + (data.directed ? " → " : "–") + names[columns[edge]];
+const linkTitle = (link) => `${link.ocular ? "Ocular link" : "Link"} ${linkName(link)}`;
 const linkName = (link) => link.nodes.map((node) => names[node]).join("–");

@@ -3,6 +3,8 @@
 const HEAD_TOP = 42;
 const HEADS_END = HEAD_TOP + head.size[1] + 54;
 const LINK_COLORS = { lagged: "#111111", both: "#111111", zero_lag: "#00875f" };
+const REVERSED = { stroke: "#7b2fbe" };
+const OCULAR = { stroke: "#8a8a8a", "stroke-dasharray": "1 5" };
 const DOT = clamp(head.spacing / 12, 1.3, 3);
 const DISC = clamp(head.spacing * 0.45, 3, head.round ? 5 : 9);
 const onMap = new Set(head.map?.nodes);
@@ -112,7 +114,7 @@ function drawActivity() {
       drawLine(activity, path, { stroke: "#fff", "stroke-width": width + 2.5 }),
     );
     const style = { class: "link", stroke: LINK_COLORS[link.kind], "stroke-width": width };
-    drawLine(activity, path, link.weaker ? { ...style, "stroke-dasharray": "5 8" } : style);
+    drawLine(activity, path, { ...style, ...linkMarks(link) });
     return { path, followed: { link }, name: linkName(link) };
   });
   nameNodes(activity, [chosen.node, ...found.flatMap((link) => link.nodes)]);
@@ -125,7 +127,19 @@ function drawActivity() {
   activity.say(words[0].toUpperCase() + words.slice(1));
 }
 
-function describeLinks(found) {
+function linkMarks(link) {
+  if (link.ocular) return OCULAR;
+  if (link.reversed) return REVERSED;
+  return link.weaker ? { "stroke-dasharray": "5 8" } : {};
+}
+
+function describeLinks(drawn) {
+  const found = drawn.filter((link) => !link.ocular);
+  const nOcular = drawn.length - found.length;
+  return describeFindings(found) + (nOcular ? ` (${nOcular} ocular set aside)` : "");
+}
+
+function describeFindings(found) {
   const differing = Boolean(chosen.set.parts);
   const untested = data.links.untested[Number(differing)]?.[stateNow()];
   if (untested) return untested;
@@ -193,10 +207,13 @@ function drawColorBars() {
   colorBar(network.bar, "edge-colors", ...edgeScale(), top);
   // A key to the links that this set has, in any state.
   const own = links.filter((link) => link.differs === Boolean(chosen.set.parts));
+  const plain = (link) => !link.ocular && !link.reversed;
   const keys = [
-    ["Lagged", (link) => link.kind !== "zero_lag", { stroke: LINK_COLORS.lagged }],
-    ["Zero lag", (link) => link.kind === "zero_lag", { stroke: LINK_COLORS.zero_lag }],
-    ["Weaker", (link) => link.weaker, { stroke: GREY, "stroke-dasharray": "5 4" }],
+    ["Lagged", (link) => plain(link) && link.kind !== "zero_lag", { stroke: LINK_COLORS.lagged }],
+    ["Zero lag", (link) => plain(link) && link.kind === "zero_lag", { stroke: LINK_COLORS.zero_lag }],
+    ["Weaker", (link) => plain(link) && link.weaker, { stroke: GREY, "stroke-dasharray": "5 4" }],
+    ["Lag reverses", (link) => !link.ocular && link.reversed, REVERSED],
+    ["Ocular", (link) => link.ocular, { ...OCULAR, "stroke-dasharray": "2 3" }],
   ].filter(([, test]) => own.some(test));
   keys.forEach(([words, , style], row) => {
     const y = top + 4 - 16 * (keys.length - 1 - row);

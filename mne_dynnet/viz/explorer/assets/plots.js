@@ -65,9 +65,10 @@ function describeFollowed() {
   });
   if (link) {
     const kind = link.kind === "zero_lag" ? "at zero lag" : "lagged";
-    const test = `${link.differs ? "differs" : "found"} in state ${link.state}, p = ${number(link.p, 2)}`;
+    const outcome = link.reversed ? "reverses" : link.differs ? "differs" : "found";
+    const test = `${outcome} in state ${link.state}, p = ${number(link.p, 2)}`;
     return {
-      title: `Link ${linkName(link)}, ${kind}: ${test}`,
+      title: `${linkTitle(link)}, ${kind}: ${test}`,
       axis: ["Link strength", `(${Math.round(1000 * data.links.window)} ms windows)`],
       times: data.links.times,
       curves: shown.map((index) => ({ ...link.courses[index], ...style(index) })),
