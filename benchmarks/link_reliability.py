@@ -81,7 +81,9 @@ def count_ocular(n_cohorts: int, settings: list[str]) -> None:
             for scene in ("pair_60", "pair_0"):
                 own = rows.setdefault(f"{scene} {'–'.join(sites)}", Counter())
                 for seed in range(n_cohorts):
-                    tally(own, find(cohort(scene, seed, sites=sites).epochs))
+                    truth = cohort(scene, seed, sites=sites)
+                    links = find(truth.epochs)
+                    tally(own, replace(links, table=planted_only(links, truth)))
         for sites in FRONTAL:
             own = rows.setdefault(f"{'–'.join(sites)} beside blinks and EOG", Counter())
             for seed in range(n_cohorts):
@@ -92,11 +94,11 @@ def count_ocular(n_cohorts: int, settings: list[str]) -> None:
 
 
 def planted_only(links: dn.Links, truth: dn.simulation.LinkCohort) -> pd.DataFrame:
-    """Keep the links with both ends within 4 cm of the planted pair."""
+    """Keep the links with both ends within 6 cm of the planted pair."""
     planted = links.layout.pick(list(truth.links.iloc[0][["node_1", "node_2"]]))
     near = [
         np.linalg.norm(ends[:, None] - planted.positions, axis=-1).min(axis=0).max()
-        < 0.04
+        < 0.06
         for row in links.table.itertuples()
         for ends in [links.layout.pick([row.node_1, row.node_2]).positions]
     ]
@@ -167,7 +169,12 @@ def draw_cohorts(scene: str, strength: float, sites: list, n_cohorts: int) -> li
         changes = ReplicateChanges.join(drawn)
         means = np.mean(changes.values, axis=0)
         tests = run_link_tests(
-            pooled, changes, compared=False, first_group=None, n_permutations=199, rng=rng
+            pooled,
+            changes,
+            compared=False,
+            first_group=None,
+            n_permutations=199,
+            rng=rng,
         )
         for link, row in zip(tests.links[:1], tests.table.itertuples(), strict=False):
             ends = places[[names.index(row.node_1), names.index(row.node_2)]]

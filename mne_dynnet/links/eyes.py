@@ -11,13 +11,16 @@ from scipy.spatial.transform import Rotation
 from ..sensors import SensorLayout
 from ..sensors.geometry import fit_sphere, unit
 from ..sensors.head_model import eeg_gains, meg_gains
-from .leakage import _EYES, _spiral
 from .trials import BandTrials, laplacian
 
-# Shells of cortical dipoles: radius as a share of the cap's or helmet's, and points.
-_SHELLS = {"eeg": ((0.8, 500), (0.6, 150)), "meg": ((0.7, 500), (0.55, 150))}
-# Dipoles farther than this from every sensor (radians) lie outside the cap.
-_OUTSIDE = 0.3
+# The right eye in a head of radius one, at several heights since caps sit differently.
+_EYES = np.array([[0.35, 0.85, -0.1], [0.35, 0.8, -0.3], [0.35, 0.7, -0.55]])
+_MIRROR = np.array([-1, 1, 1])
+# The radii of the shells of cortical dipoles, as shares of the cap's or helmet's.
+_SHELLS = {"eeg": (0.8, 0.6), "meg": (0.7, 0.55)}
+# Dipoles farther than this from every sensor (radians) are hardly seen.
+_OUT_OF_SIGHT = 0.5
+_CONJUGATE_SHARE, _PAIR_RESIDUAL = 2 / 3, 1 / 2
 # There is no cortex ahead of this and below that, in a head of radius one.
 _FACE_AHEAD, _FACE_BELOW = 0.3, -0.1
 _EYE_DEPTH_IN_HELMET = 0.8
@@ -50,16 +53,22 @@ class EyeModel:
             locs = turn.apply(locs.reshape(-1, 3)).reshape(locs.shape)
         return cls(locs, first.coils, first.kind)
 
-    def explained(self, pattern: np.ndarray) -> tuple[float, float]:
-        """Return the share of a pattern's variance that the eyes explain.
+    def is_ocular(self, pattern: np.ndarray) -> bool:
+        """Tell whether a topography is that of the eyes rather than of the cortex.
 
-        The second value is the share that the best cortical dipole explains.
+        Two eyes have twice the parameters of one dipole, so it is not enough that they
+        fit better. Most of their fit must come from moving together, and a pair of
+        dipoles in the two hemispheres must not fit much better still.
         """
-        eyes, cortex = (
+        eyes, conjugate, dipole, pair = (
             np.square(pattern @ bases).sum(axis=1).max() / (pattern @ pattern)
             for bases in self._bases
         )
-        return float(eyes), float(cortex)
+        return bool(
+            eyes >= dipole
+            and conjugate >= _CONJUGATE_SHARE * eyes
+            and 1 - pair >= _PAIR_RESIDUAL * (1 - eyes)
+        )
 
     @cached_property
     def next_to_eyes(self) -> np.ndarray:
@@ -75,22 +84,32 @@ class EyeModel:
     def _eye_gains(self) -> np.ndarray:
         """Height × node × the three axes of either eye."""
         right = _EYES * (_EYE_DEPTH_IN_HELMET if self._is_meg else 1)
-        return np.dstack([self._gains(right), self._gains(right * [-1, 1, 1])])
+        return np.dstack([self._gains(right), self._gains(right * _MIRROR)])
 
     @cached_property
     def _bases(self) -> list[np.ndarray]:
-        """For the eyes and for the cortex, place × node × orthonormal patterns."""
-        shells = _SHELLS["meg" if self._is_meg else "eeg"]
-        places = np.vstack([radius * _spiral(n) for radius, n in shells])
-        nearest = (unit(places) @ unit(self.locs[:, :3]).T).max(axis=1)
+        """Place × node × orthonormal patterns of each model in `is_ocular`."""
+        directions = _right_hemisphere()
+        radii = _SHELLS["meg" if self._is_meg else "eeg"]
+        places = np.vstack([radius * directions for radius in radii])
+        sensors = unit(np.c_[np.abs(self.locs[:, 0]), self.locs[:, 1:3]])
+        seen = (unit(places) @ sensors.T).max(axis=1) > np.cos(_OUT_OF_SIGHT)
         in_face = (places[:, 1] > _FACE_AHEAD) & (places[:, 2] < _FACE_BELOW)
-        cortex = self._gains(places[(nearest > np.cos(_OUTSIDE)) & ~in_face])
+        places = places[seen & ~in_face]
+        sides = [self._gains(places), self._gains(places * _MIRROR)]
+        eyes = self._eye_gains
         bases = []
-        for gains in (self._eye_gains, cortex):
+        for gains in (
+            eyes,
+            eyes[..., :3] + eyes[..., 3:],
+            np.vstack(sides),
+            np.dstack(sides),
+        ):
+            filtered = gains
             if self.kind == "csd":
-                gains = laplacian(self.locs[:, :3]) @ gains
-            patterns, sizes, _ = np.linalg.svd(gains, full_matrices=False)
-            # MEG is blind to a radial dipole.
+                filtered = laplacian(self.locs[:, :3]) @ gains
+            patterns, sizes, _ = np.linalg.svd(filtered, full_matrices=False)
+            # MEG is blind to a radial dipole, and one on the midline is its own mirror.
             bases.append(patterns * (sizes > 1e-6 * sizes[:, :1])[:, None])
         return bases
 
@@ -124,3 +143,9 @@ def nodes_next_to_eyes(
     if 2 * len(sites) <= len(names) or (has_shaft and not has_midline):
         return None
     return np.array([any(map(_SITE_NEXT_TO_EYES.fullmatch, own)) for own in words])
+
+
+def _right_hemisphere() -> np.ndarray:
+    """Return directions about 9° apart: those of a shell of points in a lattice."""
+    points = np.mgrid[0:7, -6:7, -6:7].reshape(3, -1).T.astype(float)
+    return unit(points[np.abs(np.linalg.norm(points, axis=1) - 6) < 0.5])

@@ -14,13 +14,13 @@ from .. import limits
 from .._runtime.logging import verbose, warn
 from .._utils.arguments import RandomState, make_rng
 from .._utils.errors import NotApplicableError
-from .._utils.passband import warn_beyond_filter
 from .._utils.wording import counted
 from ..connectivity.bands import BandLike
 from ..recordings.copies import distinct_epochs
 from ..recordings.steps import prepare_epochs
 from ..sensors.picks import pick_sensors
 from ..stats.sign_flips import check_permutations, fewest_replicates
+from ..time_frequency.passband import warn_beyond_filter
 from .courses import time_courses
 from .eog import add_eog_of_epochs
 from .over_time import follow
@@ -303,6 +303,5 @@ def _make_links(
         alpha=pooled.alpha,
         n_permutations=min(n_permutations, 2 ** (tests.n_replicates - 1) - 1),
         notes=notes,
-        ocular_states=tests.ocular_states,
-        ocular_evidence=tests.ocular_evidence,
+        ocular={"states": tests.ocular_states, "evidence": tests.ocular_evidence},
     )

@@ -40,8 +40,7 @@ class OcularCheck:
         if self._model is None:
             near = self._next_to_eyes
             return near is not None and bool(near[list(bundle.nodes)].any())
-        fits = map(self._model.explained, _patterns(bundle, values, weights))
-        return any(eyes >= cortex for eyes, cortex in fits)
+        return any(map(self._model.is_ocular, _patterns(bundle, values, weights)))
 
     def explains_map(self, activity: np.ndarray, significant: np.ndarray) -> bool:
         """Tell whether a change in power peaks next to the eyes, on both sides."""

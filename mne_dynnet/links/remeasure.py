@@ -7,11 +7,9 @@ from itertools import compress
 import numpy as np
 from scipy import stats
 
-from .._runtime.threads import map_threads
 from .changes import EITHER_SIGN, LAGGED, ZERO_LAG
-from .over_time import _nodes, _real_readers
 from .pooling import FEWEST_TRIALS, PooledRecordings
-from .spectra import Spectra, select
+from .spectra import Spectra, cross_spectra, select
 from .table import Link, LinkTests
 from .trials import BandTrials
 
@@ -48,8 +46,13 @@ def _explained_by_eog(
     first_group: np.ndarray | None,
 ) -> np.ndarray:
     """Tell for each link whether it loses most of its strength to the EOG."""
-    readers = _real_readers(pooled, links, pooled.leakage)
     n_nodes = len(pooled.first.names)
+    pairs = _node_pairs(pooled, links)
+    # Removing leakage is self-adjoint, so these weights read a real part beyond it.
+    readers = np.zeros((len(links), n_nodes, n_nodes), np.float32)
+    for reader, pair in zip(readers, pairs, strict=True):
+        reader[pair, pair[::-1]] = 0.5
+    readers = pooled.leakage.remove(readers) if pooled.leakage else readers
     compared = conditions is not None or first_group is not None
 
     def measure(recording: BandTrials) -> np.ndarray:
@@ -62,10 +65,11 @@ def _explained_by_eog(
         slopes = np.linalg.lstsq(eog[:, n_nodes:], eog[:, :n_nodes], 1e-5)[0].T
         filters = [np.hstack([np.eye(n_nodes), share * slopes]) for share in (0, -1)]
         strengths = np.zeros((len(links), 2))
-        for own, link, reader in zip(strengths, links, readers, strict=True):
-            first, second = _nodes(recording, link)
+        for own, link, pair, reader in zip(
+            strengths, links, pairs, readers, strict=True
+        ):
             both = np.array([one @ change[link.state] @ one.T for one in filters])
-            lagged, weights = both[:, first, second].imag, link.weights
+            lagged, weights = both[:, *pair].imag, link.weights
             own += weights[LAGGED] * lagged
             own += weights[EITHER_SIGN] * lagged * np.sign(lagged[0])
             own += weights[ZERO_LAG] * np.tensordot(both.real, reader)
@@ -95,28 +99,21 @@ def _lag_reverses(
     The sides are two conditions or two groups. On each, the imaginary part has to
     change significantly in its own direction, and to end up with that sign.
     """
+    cells = [link.state for link in links], *_node_pairs(pooled, links).T
 
-    def measure(own: list[BandTrials]) -> np.ndarray:
+    def measure(recording: BandTrials) -> np.ndarray:
         """Return replicate × condition × (state, reference) × link."""
-        n_runs = _count_blocks(own[0], conditions) if pooled.in_blocks else 1
-        each = []
-        for recording in own:
-            sides = _spectra(pooled, recording, conditions, n_runs, compared=True)
-            each.append(
-                [
-                    [
-                        side.cross[..., link.state, *_nodes(recording, link)]
-                        for link in links
-                    ]
-                    for side in sides
-                ]
-            )
-        return np.imag(np.mean(each, axis=0)).transpose(3, 0, 2, 1)
+        n_runs = _count_blocks(recording, conditions) if pooled.in_blocks else 1
+        sides = _spectra(pooled, recording, conditions, n_runs, compared=True)
+        return np.imag([side.cross[..., *cells] for side in sides]).transpose(
+            2, 0, 1, 3
+        )
 
-    subjects = list(pooled.subjects.values())
-    if pooled.in_blocks:
-        subjects = [[one] for one in pooled.recordings.values()]
-    lagged = np.concatenate(map_threads(measure, subjects, pooled.n_jobs))
+    def measure_subject(own: list[BandTrials]) -> np.ndarray:
+        each = np.concatenate([measure(recording) for recording in own])
+        return each if pooled.in_blocks else each.mean(axis=0, keepdims=True)
+
+    lagged = np.concatenate(pooled.each_subject(measure_subject))
     if first_group is None:
         sides = [lagged[:, 0], lagged[:, 1]]
     else:
@@ -137,10 +134,16 @@ def _spectra(
     n_runs: int,
     compared: bool,
 ) -> list[Spectra]:
-    sides = pooled.spectra([recording], conditions or [None], n_runs)
+    windows = pooled.periods.windows(recording.times)
+    sides = cross_spectra(recording, windows, conditions or [None], n_runs)
     if compared and pooled.periods.reference == "rest":
         return [side.alone() for side in sides]
     return sides
+
+
+def _node_pairs(pooled: PooledRecordings, links: Sequence[Link]) -> np.ndarray:
+    edges = np.transpose(np.triu_indices(len(pooled.first.names), 1))
+    return edges[[link.edge for link in links]]
 
 
 def _append_eog(recording: BandTrials) -> BandTrials:

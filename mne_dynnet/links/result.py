@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._utils.link_table import with_marks
 from .._utils.wording import enumerate_some
 from ..connectivity.bands import describe
 from ..io import Result
@@ -20,14 +21,6 @@ if TYPE_CHECKING:
     from ..sensors import SensorLayout
     from ..states import NetworkStates
     from ..stats import EffectMap
-
-
-def with_marks(table: pd.DataFrame) -> pd.DataFrame:
-    """Return a table of links with ``ocular`` and ``change``, which old ones lack."""
-    if "ocular" in table:
-        return table
-    change = np.where(table["strength"] < 0, "weaker", "stronger")
-    return table.assign(ocular=False, change=change)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,12 +80,8 @@ class Links(Result):
         From :func:`~mne_dynnet.analyze_events`, in sliding windows and untested: power
         in dB (condition × node × time), and the strength of each row of ``table``
         (link × condition × subject × time). The first condition is all trials.
-    ocular_states : list of int
-        The states in which the map of ``activity`` looks like blinks or saccades.
-    ocular_evidence : list of str
-        What the column ``ocular`` rests on: the ``"topography"`` of a link's ends or
-        else their ``"position"``, and the ``"eog"``. If it is empty, no link could be
-        checked.
+    ocular : dict of list
+        The values of :attr:`ocular_states` and :attr:`ocular_evidence`.
     """
 
     states: NetworkStates
@@ -118,8 +107,21 @@ class Links(Result):
     activity_effects: dict[str, dict[int, EffectMap]] = field(default_factory=dict)
     node_courses: xr.DataArray | None = None
     link_courses: xr.DataArray | None = None
-    ocular_states: list[int] = field(default_factory=list)
-    ocular_evidence: list[str] = field(default_factory=list)
+    ocular: dict[str, list] = field(default_factory=dict)
+
+    @property
+    def ocular_states(self) -> list[int]:
+        """The states in which the map of ``activity`` looks like blinks or saccades."""
+        return self.ocular.get("states", [])
+
+    @property
+    def ocular_evidence(self) -> list[str]:
+        """What the column ``ocular`` rests on; empty if no link could be checked.
+
+        That is the ``"topography"`` of a link's ends or else their ``"position"``, and
+        the ``"eog"``.
+        """
+        return self.ocular.get("evidence", [])
 
     def summary(self) -> dict[str, Any]:
         """Return the facts that the text and notebook displays show."""

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._utils.link_table import with_marks
 from .._utils.wording import counted, enumerate_some, in_states
 from ..connectivity.bands import describe
 from ..links import Links
-from ..links.result import with_marks
 from ..states import NetworkStates
 from .effects import add_effect
 from .page import Page
@@ -19,8 +19,8 @@ _SOURCES = {
     "": "single dipoles in a sphere, the eyes and single channels",
 }
 _EVIDENCE = {
-    "topography": "dipoles in the eyes fitted the topography of either end at least as "
-    "well as any cortical dipole",
+    "topography": "dipoles in the eyes fitted the topography of either end better "
+    "than a cortical dipole did",
     "position": "either end lay next to the eyes",
     "eog": "regressing out the EOG removed more than half of its strength",
 }

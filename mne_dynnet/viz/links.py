@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
+from .._utils.link_table import with_marks
 from .._utils.wording import counted
-from ..links.result import with_marks
 from .scalp import DASHED, draw_head, draw_names, draw_nodes
 from .selection import place_nodes
 from .state_heads import draw_caption, plot_above_timeline

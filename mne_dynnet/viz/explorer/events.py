@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._utils.link_table import with_marks
 from ..._utils.wording import counted
-from ...links.result import with_marks
 from ...networks import Networks, read_networks
 from ...networks.spread import browsing_step, mean_and_spread
 from ..links import UNTESTED, power_label

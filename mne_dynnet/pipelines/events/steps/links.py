@@ -11,10 +11,10 @@ import pandas as pd
 
 from ...._runtime.logging import warn
 from ...._utils.errors import NotApplicableError
+from ...._utils.link_table import with_marks
 from ....estimators.capabilities import capabilities_of
 from ....links.eog import add_eog_of_recording
 from ....links.find import links_from_trials
-from ....links.result import with_marks
 from ....links.trials import BandTrials, band_trials
 from ....recordings.trials import describe as describe_event
 from ....report.links import add_links, describe_links, link_methods
