@@ -10,9 +10,10 @@ No head here is the one that the analysis assumes; see ``link_cohorts.py``.
 
 import argparse
 import warnings
+import zlib
 from collections import Counter
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import mne
 import numpy as np
@@ -48,6 +49,12 @@ def sensors(setting: str) -> dict:
     return {"background": raws, "forward": real_head()}
 
 
+def simulate_on(setting: str, scene: str, seed: int, **options: object):
+    rng = np.random.default_rng([seed, zlib.crc32(f"{scene} {options}".encode())])
+    options |= sensors(setting)
+    return simulate_links(scene, N_SUBJECTS, 40, random_state=rng, **options)
+
+
 def find(epochs: list, states: list = WINDOW, **options: object) -> dn.Links:
     options |= {"n_permutations": 199, "random_state": 0, "n_jobs": 1}
     return dn.find_links(epochs, states, align=False, **options)
@@ -64,11 +71,7 @@ def count_ocular(n_cohorts: int, settings: list[str]) -> None:
     for setting in settings:
         rows: dict[str, Counter] = {}
 
-        def cohort(scene: str, seed: int, setting: str = setting, **options: object):
-            rng = np.random.default_rng([seed, len(rows)])
-            options |= sensors(setting)
-            return simulate_links(scene, N_SUBJECTS, 40, random_state=rng, **options)
-
+        cohort = partial(simulate_on, setting)
         for scene, pair in (("blinks_with_eog", None), ("saccades", ("left", "right"))):
             for seed in range(n_cohorts):
                 epochs = cohort(scene, seed, strength=4).epochs

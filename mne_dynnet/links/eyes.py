@@ -20,7 +20,9 @@ _MIRROR = np.array([-1, 1, 1])
 _SHELLS = {"eeg": (0.8, 0.6), "meg": (0.7, 0.55)}
 # Dipoles farther than this from every sensor (radians) are hardly seen.
 _OUT_OF_SIGHT = 0.5
-_CONJUGATE_SHARE, _PAIR_RESIDUAL = 2 / 3, 1 / 2
+# A topography of which the eyes explain less variance than this is mostly noise.
+_LEAST_FIT = 0.4
+_SHARE_OF_DIPOLE, _CONJUGATE_SHARE, _PAIR_RESIDUAL = 0.9, 2 / 3, 1 / 2
 # There is no cortex ahead of this and below that, in a head of radius one.
 _FACE_AHEAD, _FACE_BELOW = 0.3, -0.1
 _EYE_DEPTH_IN_HELMET = 0.8
@@ -56,16 +58,16 @@ class EyeModel:
     def is_ocular(self, pattern: np.ndarray) -> bool:
         """Tell whether a topography is that of the eyes rather than of the cortex.
 
-        Two eyes have twice the parameters of one dipole, so it is not enough that they
-        fit better. Most of their fit must come from moving together, and a pair of
-        dipoles in the two hemispheres must not fit much better still.
+        The eyes must fit about as well as the best cortical dipole. They have twice its
+        parameters, so most of their fit must also come from moving together, and a
+        symmetric pair of cortical dipoles must not fit much better.
         """
         eyes, conjugate, dipole, pair = (
             np.square(pattern @ bases).sum(axis=1).max() / (pattern @ pattern)
             for bases in self._bases
         )
         return bool(
-            eyes >= dipole
+            eyes >= max(_LEAST_FIT, _SHARE_OF_DIPOLE * dipole)
             and conjugate >= _CONJUGATE_SHARE * eyes
             and 1 - pair >= _PAIR_RESIDUAL * (1 - eyes)
         )

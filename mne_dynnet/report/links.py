@@ -19,8 +19,8 @@ _SOURCES = {
     "": "single dipoles in a sphere, the eyes and single channels",
 }
 _EVIDENCE = {
-    "topography": "dipoles in the eyes fitted the topography of either end better "
-    "than a cortical dipole did",
+    "topography": "dipoles in the eyes fitted the topography of either end about "
+    "as well as cortical dipoles did",
     "position": "either end lay next to the eyes",
     "eog": "regressing out the EOG removed more than half of its strength",
 }
