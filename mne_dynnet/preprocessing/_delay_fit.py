@@ -19,8 +19,8 @@ _LEAST_INFORMATION, _TIMES_CHANCE = 0.05, 4.0
 # Keeps the steps finite, since a delay that all channels share cannot be seen.
 _DAMPING = 1e-3
 _MOST_STEPS, _TOLERANCE = 12, 2e-5
-# Phases wrap at high frequencies first, so the first steps use the lowest third.
-_COARSE_STEPS = 3
+# The seconds at which cross-correlations are searched for a first guess.
+_LAG_STEP, _LONGEST_LAG = 2e-3, 30e-3
 # Cauchy's loss at 95% efficiency, and the SD of a normal distribution in MADs.
 _CAUCHY, _MADS_PER_SD = 2.385, 1.4826
 # Neighbouring frequencies of a Hann taper are correlated.
@@ -40,12 +40,7 @@ class DelayFit:
 def fit_delays(spectra: CrossSpectra, *, converge: bool = True) -> DelayFit:
     """Return the delays about their median; without ``converge``, after one step."""
     values, omega = spectra.values, 2 * np.pi * spectra.freqs
-    delays = np.zeros(values.shape[1])
-    if converge:
-        low = slice(len(omega) // 3)
-        for _ in range(_COARSE_STEPS):
-            lags, _ = measure_lags(values[low], np.outer(omega[low], delays))
-            delays = np.median(lags / omega[low, None], axis=0)
+    delays = _guess_delays(values, omega)
     for _ in range(_MOST_STEPS if converge else 1):
         lags, information = measure_lags(values, np.outer(omega, delays))
         before, (delays, errors) = delays, _fit_slopes(omega, lags)
@@ -71,6 +66,31 @@ def measure_lags(values: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.n
     gradient = np.einsum("fij,ij->fi", values.imag, precision.astype(np.float32))
     step = np.linalg.solve(hessian + _DAMPING * identity, gradient.T).T
     return lags + step - np.median(step, axis=1, keepdims=True), hessian.diagonal()
+
+
+def _guess_delays(values: np.ndarray, omega: np.ndarray) -> np.ndarray:
+    """Fit the peaks of all cross-correlations, by least absolute deviations.
+
+    Newton's method alone would take a delay of half a cycle for a change of sign.
+    """
+    n_steps, n_channels = round(_LONGEST_LAG / _LAG_STEP), values.shape[1]
+    grid = _LAG_STEP * np.arange(-n_steps, n_steps + 1)
+    pairs = np.triu_indices(n_channels, 1)
+    waves = np.exp(1j * np.outer(omega, grid)).astype(np.complex64) / len(omega)
+    correlations = abs((values[:, *pairs].T @ waves).real)
+    lags, strengths = np.zeros((2, n_channels, n_channels))
+    lags[pairs] = grid[correlations.argmax(axis=1)]
+    strengths[pairs] = correlations.max(axis=1) ** 4
+    lags, strengths = lags - lags.T, strengths + strengths.T
+    delays, weights = np.zeros(n_channels), strengths
+    for _ in range(_MOST_STEPS):
+        laplacian = np.diag(weights.sum(axis=1) + 1e-9) - weights
+        before, delays = delays, np.linalg.solve(laplacian, (weights * lags).sum(axis=1))
+        if abs(delays - before).max() < _LAG_STEP / 4:
+            break
+        misfits = abs(lags - np.subtract.outer(delays, delays))
+        weights = strengths / np.maximum(misfits / _LAG_STEP, 0.5)
+    return _LAG_STEP * np.round((delays - np.median(delays)) / _LAG_STEP)
 
 
 def _fit_slopes(omega: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
