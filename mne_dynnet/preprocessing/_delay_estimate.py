@@ -12,11 +12,14 @@ from .._runtime.logging import warn
 from .._utils.errors import NotApplicableError
 from ..io import Result
 from ..sensors.geometry import are_bipolar, channel_positions, fit_sphere
+from ..sensors.references import why_not_one_scalp
+from ._delay_curves import fit_delay_curves
 from ._delay_fit import DelayFit, fit_delays
 from ._delay_spectra import CrossSpectra, Run, compute_cross_spectra
 from ._shifting import shift_channels
 
 FEWEST_CHANNELS = 16
+_N_NEIGHBOURS = 3
 #: A delay is clear if it exceeds this many seconds by so many standard errors.
 #: Recordings without delays have estimates up to about that size.
 SMALLEST_DELAY, CLEAR_ERRORS = 0.5e-3, 5.0
@@ -88,13 +91,15 @@ def estimate_delays(
     estimate rests on a sample of the data unless that sample suggests delays.
     """
     shared = set.intersection(*(set(run.ch_names) for run in runs))
-    names = _choose_channels(info or runs[0].info, shared.difference(bads))
+    electrodes = _choose_electrodes(info or runs[0].info, shared.difference(bads))
+    names = list(electrodes)
     runs = [_with_loaded_epochs(run) for run in runs]
     spectra = compute_cross_spectra(
         runs, names, _FIRST_SECONDS if screen else _MOST_SECONDS
     )
     fit = fit_delays(spectra, converge=not screen)
-    if screen and _suggests_delays(fit):
+    suspect = np.maximum(SMALLEST_DELAY, _SUSPECT_ERRORS * fit.errors)
+    if screen and _any_exceeds(fit, suspect):
         if not spectra.complete:
             spectra = compute_cross_spectra(runs, names, _MOST_SECONDS)
         fit = fit_delays(spectra)
@@ -103,18 +108,19 @@ def estimate_delays(
             "Channel delays are estimated from the signal that nearby electrodes "
             "share, and most of these channels share too little."
         )
-    clear = bool(np.any(abs(fit.delays) > SMALLEST_DELAY + CLEAR_ERRORS * fit.errors))
-    freqs = spectra.freqs[:1]
-    shifts = np.nan_to_num(fit.delays)[:, None] * clear
-    mixed = clear and _were_mixed(runs, spectra)
-    if mixed:
+    if not _any_exceeds(fit, SMALLEST_DELAY + CLEAR_ERRORS * fit.errors):
+        none = np.zeros((len(names), 1))
+        return ChannelDelays(names, fit.delays, fit.errors, False, none, none[0], False)
+    freqs, shifts = fit_delay_curves(spectra, fit)
+    _fill_from_neighbours(shifts, fit.delays, np.array(list(electrodes.values())))
+    if mixed := _were_mixed(runs, spectra):
         warn(
             "The channels have delays, but were re-referenced, interpolated or cleaned "
             "with ICA beforehand, so the delays can be removed only in part and lagged "
             "measures may still show them. Apply "
             "mne_dynnet.preprocessing.align_channels to the data as recorded."
         )
-    return ChannelDelays(names, fit.delays, fit.errors, clear, shifts, freqs, mixed)
+    return ChannelDelays(names, fit.delays, fit.errors, True, shifts, freqs, mixed)
 
 
 def screen_for_delays(
@@ -127,8 +133,8 @@ def screen_for_delays(
         return None
 
 
-def _choose_channels(info: mne.Info, usable: set[str]) -> list[str]:
-    """Return the good scalp electrodes, or say why there are too few."""
+def _choose_electrodes(info: mne.Info, usable: set[str]) -> dict[str, np.ndarray]:
+    """Return the positions of the good scalp electrodes, or say why there are too few."""
     picks = [k for k in mne.pick_types(info, eeg=True) if info.ch_names[k] in usable]
     if not picks:
         raise NotApplicableError(
@@ -139,6 +145,9 @@ def _choose_channels(info: mne.Info, usable: set[str]) -> list[str]:
         raise NotApplicableError(
             "Channel delays need a common reference, and these channels are bipolar."
         )
+    eeg = info if len(picks) == info["nchan"] else mne.pick_info(info, picks)
+    if reason := why_not_one_scalp(eeg):
+        raise NotApplicableError(f"Channel delays cannot be estimated, since {reason}.")
     positions = channel_positions(info)
     placed = [pick for pick in picks if np.isfinite(positions[pick, 0])]
     if len(placed) < FEWEST_CHANNELS:
@@ -153,7 +162,7 @@ def _choose_channels(info: mne.Info, usable: set[str]) -> list[str]:
             "Channel delays are estimated for scalp EEG, and these electrodes do not "
             "lie on a head's surface."
         )
-    return [info.ch_names[pick] for pick in placed]
+    return {info.ch_names[pick]: positions[pick] for pick in placed}
 
 
 def _with_loaded_epochs(run: Run) -> Run:
@@ -164,9 +173,18 @@ def _with_loaded_epochs(run: Run) -> Run:
     return run
 
 
-def _suggests_delays(fit: DelayFit) -> bool:
-    limit = np.maximum(SMALLEST_DELAY, _SUSPECT_ERRORS * fit.errors)
-    return bool(np.any(abs(fit.delays) > limit))
+def _any_exceeds(fit: DelayFit, limits: np.ndarray) -> bool:
+    return bool(np.any(fit.typical & (abs(fit.delays) > limits)))
+
+
+def _fill_from_neighbours(
+    shifts: np.ndarray, delays: np.ndarray, positions: np.ndarray
+) -> None:
+    """Shift a channel of unknown delay along with the electrodes around it."""
+    known = np.isfinite(delays)
+    for row in np.flatnonzero(~known):
+        distances = np.linalg.norm(positions[known] - positions[row], axis=1)
+        shifts[row] = np.median(delays[known][distances.argsort()[:_N_NEIGHBOURS]])
 
 
 def _were_mixed(runs: Sequence[Run], spectra: CrossSpectra) -> bool:

@@ -24,7 +24,12 @@ _LAG_STEP, _LONGEST_LAG = 2e-3, 30e-3
 # Cauchy's loss at 95% efficiency, and the SD of a normal distribution in MADs.
 _CAUCHY, _MADS_PER_SD = 2.385, 1.4826
 # Neighbouring frequencies of a Hann taper are correlated.
-_VARIANCE_INFLATION = 2.0
+VARIANCE_INFLATION = 2.0
+# Muscle and loose electrodes have lags of their own. Such a channel has this many times
+# the median's ratio of high to low frequencies, or its amplitude is off by this factor.
+_MUSCLE_RATIO, _AMPLITUDE_RATIO = 2.0, 4.0
+# Its delay is believed only if so many other channels have it, within these seconds.
+_FEWEST_ALIKE, _SAME_DELAY = 2, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +38,8 @@ class DelayFit:
 
     delays: np.ndarray
     errors: np.ndarray
-    #: Frequency × channel: the phase lags in radians to which the delays were fitted.
-    lags: np.ndarray
+    #: Which channels have the amplitude and the spectrum of EEG.
+    typical: np.ndarray
 
 
 def fit_delays(spectra: CrossSpectra, *, converge: bool = True) -> DelayFit:
@@ -42,20 +47,35 @@ def fit_delays(spectra: CrossSpectra, *, converge: bool = True) -> DelayFit:
     values, omega = spectra.values, 2 * np.pi * spectra.freqs
     delays = _guess_delays(values, omega)
     for _ in range(_MOST_STEPS if converge else 1):
-        lags, information = measure_lags(values, np.outer(omega, delays))
+        lags, information = improve_lags(values, np.outer(omega, delays))
         before, (delays, errors) = delays, _fit_slopes(omega, lags)
         if np.all(abs(delays - before) < np.maximum(_TOLERANCE, errors / 4)):
             break
     n_samples = spectra.seconds * np.ptp(spectra.freqs)
     chance = len(delays) / n_samples / (1 + _LOADING) ** 2
     unknown = information < _LEAST_INFORMATION + _TIMES_CHANCE * chance
-    centre = 0.0 if unknown.all() else np.median(delays[~unknown])
+    typical = _find_typical(spectra) & ~unknown
+    n_alike = (abs(delays[:, None] - delays[~unknown]) < _SAME_DELAY).sum(axis=1) - 1
+    unknown |= ~typical & (n_alike < _FEWEST_ALIKE)
+    if not unknown.all():
+        delays -= np.median(delays[~unknown])
     delays[unknown] = errors[unknown] = np.nan
-    return DelayFit(delays - centre, errors, lags - centre * omega[:, None])
+    return DelayFit(delays, errors, typical)
 
 
-def measure_lags(values: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Improve frequency × channel phase lags by a step; also give the information."""
+def _find_typical(spectra: CrossSpectra) -> np.ndarray:
+    power = spectra.power
+    third = len(power) // 3
+    with np.errstate(divide="ignore", invalid="ignore"):  # flat channels
+        tilts = np.nan_to_num(power[-third:].sum(axis=0) / power[:third].sum(axis=0))
+        sizes = abs(np.log(spectra.amplitudes / np.median(spectra.amplitudes)))
+    return (tilts < _MUSCLE_RATIO * np.median(tilts)) & (
+        sizes < np.log(_AMPLITUDE_RATIO)
+    )
+
+
+def improve_lags(values: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Improve frequency × channel phase lags by a step; give the information."""
     if lags.any():
         turn = np.exp(1j * lags).astype(np.complex64)
         values = values * turn[:, :, None] * turn.conj()[:, None]
@@ -85,7 +105,10 @@ def _guess_delays(values: np.ndarray, omega: np.ndarray) -> np.ndarray:
     delays, weights = np.zeros(n_channels), strengths
     for _ in range(_MOST_STEPS):
         laplacian = np.diag(weights.sum(axis=1) + 1e-9) - weights
-        before, delays = delays, np.linalg.solve(laplacian, (weights * lags).sum(axis=1))
+        before, delays = (
+            delays,
+            np.linalg.solve(laplacian, (weights * lags).sum(axis=1)),
+        )
         if abs(delays - before).max() < _LAG_STEP / 4:
             break
         misfits = abs(lags - np.subtract.outer(delays, delays))
@@ -102,4 +125,4 @@ def _fit_slopes(omega: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.nda
         weights = 1 / (1 + (residuals / (_CAUCHY * scatter)) ** 2)
         leverage = omega**2 @ weights
         slopes = omega @ (weights * lags) / leverage
-    return slopes, scatter * np.sqrt(_VARIANCE_INFLATION / leverage)
+    return slopes, scatter * np.sqrt(VARIANCE_INFLATION / leverage)

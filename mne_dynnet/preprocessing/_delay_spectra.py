@@ -7,7 +7,6 @@ from math import ceil
 
 import mne
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .._utils.errors import NotApplicableError
 from .._utils.spans import good_spans
@@ -30,9 +29,16 @@ class CrossSpectra:
 
     values: np.ndarray
     freqs: np.ndarray
+    #: The mean amplitude by which each channel was divided.
+    amplitudes: np.ndarray
     #: The amount of data that was used, and whether that was all of it.
     seconds: float
     complete: bool
+
+    @property
+    def power(self) -> np.ndarray:
+        """The diagonal, as frequency × channel."""
+        return np.einsum("fii->fi", self.values).real
 
 
 def compute_cross_spectra(
@@ -61,17 +67,21 @@ def compute_cross_spectra(
         seconds += length[chosen].sum()
         sfreq = run.info["sfreq"]
         basis = _tapered_basis(round(duration * sfreq), sfreq, tuple(freqs))
-        for segments in _read_segments(run, names, own, chosen, len(basis)):
-            product = segments.reshape(-1, len(basis)) @ basis
-            parts.append(product.view(np.complex64).reshape(-1, len(names), len(freqs)))
-    coefficients = np.ascontiguousarray(np.concatenate(parts).T)
-    values, passed = _average_products(coefficients)
+        with np.errstate(invalid="ignore", over="ignore"):  # NaN counts as zero below
+            segments = _read_segments(run, names, own, chosen, len(basis))
+            parts += [(segment @ basis).view(np.complex64) for segment in segments]
+    coefficients = np.ascontiguousarray(np.array(parts).T)
+    coefficients[~np.isfinite(coefficients)] = 0
+    amplitudes = abs(coefficients).mean(axis=(0, 2))
+    values, passed = _average_products(coefficients * _invert(amplitudes)[:, None])
     if passed.sum() < _FEWEST_FREQUENCIES:
         raise NotApplicableError(
             "Channel delays need a broad spectrum, and these data have almost no power "
             "in most of {:g} to {:g} Hz; estimate them before filtering.".format(*BAND)
         )
-    return CrossSpectra(values[passed], freqs[passed], float(seconds), share == 1)
+    return CrossSpectra(
+        values[passed], freqs[passed], amplitudes, float(seconds), share == 1
+    )
 
 
 def _list_stretches(run: Run) -> np.ndarray:
@@ -117,7 +127,7 @@ def _tapered_basis(n_times: int, sfreq: float, freqs: tuple[float, ...]) -> np.n
 def _read_segments(
     run: Run, names: Sequence[str], stretches: np.ndarray, chosen: np.ndarray, size: int
 ) -> Iterator[np.ndarray]:
-    """Yield segment × channel × time, overlapping by up to a half."""
+    """Yield channel × time segments, which overlap by up to a half."""
     rows = [run.ch_names.index(name) for name in names]
     if isinstance(run, mne.BaseEpochs):
         trials = run.get_data(copy=False)
@@ -127,11 +137,12 @@ def _read_segments(
         blocks = (run.get_data(rows, *stretches[k].tolist()) for k in chosen)
     for block in blocks:
         # An offset would use up the digits of single precision.
-        with np.errstate(invalid="ignore", over="ignore"):
-            centered = (block - block[:, :1]).astype(np.float32)
+        centered = (block - block[:, :1]).astype(np.float32)
         n_spare = block.shape[1] - size
-        starts = np.linspace(0, n_spare, 2 * n_spare // size + 1).astype(int)
-        yield sliding_window_view(centered, size, axis=1).swapaxes(0, 1)[starts]
+        n_steps = 2 * n_spare // size
+        for step in range(n_steps + 1):
+            start = step * n_spare // max(n_steps, 1)
+            yield centered[:, start : start + size]
 
 
 def _average_products(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -140,13 +151,9 @@ def _average_products(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     Each segment and frequency gets unit norm over the channels, so that an artefact
     weighs no more than any other segment.
     """
-    amplitudes = np.abs(coefficients)
-    if (lost := ~np.isfinite(amplitudes)).any():
-        coefficients[lost] = amplitudes[lost] = 0
-    gains = _invert(amplitudes.mean(axis=(0, 2)))[:, None]
-    power = np.square(amplitudes * gains).sum(axis=1, keepdims=True)
+    power = np.square(abs(coefficients)).sum(axis=1, keepdims=True)
     usual = np.median(power[:, 0], axis=1)
-    coefficients *= gains * _invert(np.sqrt(power))
+    coefficients *= _invert(np.sqrt(power))
     products = coefficients @ coefficients.conj().swapaxes(1, 2)
     scale = _invert(np.sqrt(np.einsum("fii->i", products).real / len(products)))
     return products * np.outer(scale, scale), usual > _STOP_BAND * usual.max()
