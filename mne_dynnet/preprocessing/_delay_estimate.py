@@ -14,17 +14,15 @@ from ..io import Result
 from ..sensors.geometry import are_bipolar, channel_positions, fit_sphere
 from ..sensors.references import why_not_one_scalp
 from ._delay_curves import fit_delay_curves
-from ._delay_fit import DelayFit, fit_delays
+from ._delay_evidence import are_clear, are_suspected
+from ._delay_fit import fit_delays
 from ._delay_spectra import CrossSpectra, Run, compute_cross_spectra
 from ._shifting import shift_channels
 
 FEWEST_CHANNELS = 16
 _N_NEIGHBOURS = 3
-#: A delay is clear if it exceeds this many seconds by so many standard errors.
-#: Recordings without delays have estimates up to about that size.
-SMALLEST_DELAY, CLEAR_ERRORS = 0.5e-3, 5.0
 # A first look at a sample of the data spares most recordings the whole fit.
-_FIRST_SECONDS, _MOST_SECONDS, _SUSPECT_ERRORS = 40.0, 300.0, 3.0
+_FIRST_SECONDS, _MOST_SECONDS = 40.0, 300.0
 # The spread of the electrodes' distances from the centre; heads stay under a tenth.
 _ROUNDNESS = 0.15
 # Eigenvalues of the correlation matrix below this are rounding errors.
@@ -98,8 +96,7 @@ def estimate_delays(
         runs, names, _FIRST_SECONDS if screen else _MOST_SECONDS
     )
     fit = fit_delays(spectra, converge=not screen)
-    suspect = np.maximum(SMALLEST_DELAY, _SUSPECT_ERRORS * fit.errors)
-    if screen and _any_exceeds(fit, suspect):
+    if screen and are_suspected(fit):
         if not spectra.complete:
             spectra = compute_cross_spectra(runs, names, _MOST_SECONDS)
         fit = fit_delays(spectra)
@@ -108,7 +105,7 @@ def estimate_delays(
             "Channel delays are estimated from the signal that nearby electrodes "
             "share, and most of these channels share too little."
         )
-    if not _any_exceeds(fit, SMALLEST_DELAY + CLEAR_ERRORS * fit.errors):
+    if not are_clear(spectra, fit):
         none = np.zeros((len(names), 1))
         return ChannelDelays(names, fit.delays, fit.errors, False, none, none[0], False)
     freqs, shifts = fit_delay_curves(spectra, fit)
@@ -134,7 +131,7 @@ def screen_for_delays(
 
 
 def _choose_electrodes(info: mne.Info, usable: set[str]) -> dict[str, np.ndarray]:
-    """Return the positions of the good scalp electrodes, or say why there are too few."""
+    """Return the good scalp electrodes' positions, or say why there are too few."""
     picks = [k for k in mne.pick_types(info, eeg=True) if info.ch_names[k] in usable]
     if not picks:
         raise NotApplicableError(
@@ -171,10 +168,6 @@ def _with_loaded_epochs(run: Run) -> Run:
         with mne.use_log_level("error"):
             return run.copy().load_data()
     return run
-
-
-def _any_exceeds(fit: DelayFit, limits: np.ndarray) -> bool:
-    return bool(np.any(fit.typical & (abs(fit.delays) > limits)))
 
 
 def _fill_from_neighbours(

@@ -48,7 +48,7 @@ def fit_delays(spectra: CrossSpectra, *, converge: bool = True) -> DelayFit:
     delays = _guess_delays(values, omega)
     for _ in range(_MOST_STEPS if converge else 1):
         lags, information = improve_lags(values, np.outer(omega, delays))
-        before, (delays, errors) = delays, _fit_slopes(omega, lags)
+        before, (delays, errors) = delays, fit_slopes(omega, lags)
         if np.all(abs(delays - before) < np.maximum(_TOLERANCE, errors / 4)):
             break
     n_samples = spectra.seconds * np.ptp(spectra.freqs)
@@ -75,17 +75,34 @@ def _find_typical(spectra: CrossSpectra) -> np.ndarray:
 
 
 def improve_lags(values: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Improve frequency × channel phase lags by a step; give the information."""
-    if lags.any():
-        turn = np.exp(1j * lags).astype(np.complex64)
-        values = values * turn[:, :, None] * turn.conj()[:, None]
-    identity = np.eye(values.shape[1])
-    correlation = values.real.mean(axis=0) + _LOADING * identity
+    """Return better frequency × channel phase lags, and each channel's information."""
+    values = remove_lags(values, lags)
+    correlation = correlate(values)
     precision = np.linalg.inv(correlation)
-    hessian = precision * correlation - identity
-    gradient = np.einsum("fij,ij->fi", values.imag, precision.astype(np.float32))
-    step = np.linalg.solve(hessian + _DAMPING * identity, gradient.T).T
-    return lags + step - np.median(step, axis=1, keepdims=True), hessian.diagonal()
+    hessian = precision * correlation - np.eye(len(precision))
+    return lags + take_step(values, precision, hessian), hessian.diagonal()
+
+
+def remove_lags(values: np.ndarray, lags: np.ndarray) -> np.ndarray:
+    """Return the cross-spectra of the channels after they were advanced by the lags."""
+    if not lags.any():
+        return values
+    turn = np.exp(1j * lags).astype(np.complex64)
+    return values * turn[:, :, None] * turn.conj()[:, None]
+
+
+def correlate(values: np.ndarray) -> np.ndarray:
+    """Return the channels' correlations at zero lag, with diagonal loading."""
+    return values.real.mean(axis=0) + _LOADING * np.eye(values.shape[1])
+
+
+def take_step(
+    values: np.ndarray, precision: np.ndarray, hessian: np.ndarray
+) -> np.ndarray:
+    """Return Newton's step in the phase lags, as frequency × channel."""
+    gradient = np.einsum("fij,ij->if", values.imag, precision.astype(np.float32))
+    step = np.linalg.solve(hessian + _DAMPING * np.eye(len(hessian)), gradient)
+    return (step - np.median(step, axis=0)).T
 
 
 def _guess_delays(values: np.ndarray, omega: np.ndarray) -> np.ndarray:
@@ -113,10 +130,18 @@ def _guess_delays(values: np.ndarray, omega: np.ndarray) -> np.ndarray:
             break
         misfits = abs(lags - np.subtract.outer(delays, delays))
         weights = strengths / np.maximum(misfits / _LAG_STEP, 0.5)
-    return _LAG_STEP * np.round((delays - np.median(delays)) / _LAG_STEP)
+    delays = _LAG_STEP * np.round((delays - np.median(delays)) / _LAG_STEP)
+    if not delays.any():
+        return delays
+    # Peaks that strong sources have made fit the other signals worse than no delays.
+    guessed, plain = (
+        np.linalg.slogdet(correlate(one))[1]
+        for one in (remove_lags(values, np.outer(omega, delays)), values)
+    )
+    return delays * (guessed < plain)
 
 
-def _fit_slopes(omega: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fit_slopes(omega: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Regress lag on angular frequency, robustly, so that one rhythm has no say."""
     slopes = np.median(lags / omega[:, None], axis=0)
     for _ in range(2):

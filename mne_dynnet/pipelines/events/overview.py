@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..._utils.wording import counted
 from ...report.links import add_link_figures, describe_timeline
 from ...report.page import Page
+from ..delays import caution_delays
 from .result import EventAnalysis
 from .wording import describe_key_graphs
 
@@ -50,6 +51,7 @@ def choose_cautions(analysis: EventAnalysis, of_steps: Sequence[str]) -> list[st
     ranked = [
         next((text for text in messages if phrase in text), None) for phrase in _GRAVEST
     ]
+    ranked[1:1] = caution_delays(analysis)
     if n_failed := len(analysis.failures):
         ranked.insert(0, f"Left out after an error: {counted(n_failed, 'recording')}.")
     shown = [*filter(None, ranked), *of_steps][:_MOST_CAUTIONS]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ..._utils.wording import counted
 from ...report.page import Page
+from ..delays import caution_delays
 from .result import RestingAnalysis
 from .settings import settings_of
 from .steps.comparisons import caution_small_groups, list_differences
@@ -53,6 +54,7 @@ def _rank_cautions(analysis: RestingAnalysis, of_steps: Sequence[str]) -> Iterat
     """Yield the cautions that these data call for, and then those that always hold."""
     if len(analysis.failures):
         yield f"Left out after an error: {', '.join(analysis.failures['subject'])}."
+    yield from caution_delays(analysis)
     yield from caution_small_groups(analysis)
     yield from of_steps
     if not settings_of(analysis).ica:
