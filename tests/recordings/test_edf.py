@@ -102,6 +102,15 @@ def test_biosemi_pauses_are_cuts(write_edf, tmp_path, route):
         assert good_spans(opened(given)) == [(0, 1200), (1200, 2000), (2000, 3000)]
 
 
+def test_a_rescaled_status_channel_marks_no_pause(cap, tmp_path):
+    raw = cap(names=["Cz", "Pz", "Status"], types=["eeg", "eeg", "stim"])
+    raw[2] = np.arange(raw.n_times) % 512 < 5
+    raw.export(tmp_path / "a.bdf")
+    read = mne.io.read_raw(tmp_path / "a.bdf")
+    for given in (tmp_path / "a.bdf", mne.io.RawArray(read.get_data(), read.info)):
+        assert good_spans(opened(given)) == [(0, raw.n_times)]
+
+
 def test_offsets_after_a_pause_add_no_slow_power(write_edf, tmp_path):
     signals, status = noise(), np.zeros(3000, dtype=int)
     status[1000::1000] = 2**16
