@@ -205,3 +205,8 @@ def test_a_baseline_in_milliseconds_is_pointed_out(make_epochs):
         graphs = {"baseline": (start, 0)}
         analysis = dn.analyze_events(make_epochs(0), states=[0.0], key_graphs=graphs)
         assert ("it is in seconds" in notes(analysis)) == said
+
+
+def test_a_decim_beyond_the_epoch_is_refused_by_name(make_epochs):
+    with pytest.raises(ValueError, match="decim=1,000,000,000 keeps only one"):
+        dn.analyze_events(make_epochs(), decim=10**9, n_jobs=1)

@@ -117,6 +117,11 @@ def plan(run: EventRun[EventOptions]) -> None:
     if thinning > 1:
         estimator = configure_estimator(estimator, decim=decim // thinning)
     run.estimator = estimator
+    if decim >= len(times):
+        raise ValueError(
+            f"decim={decim:,} keeps only one of the {len(times)} samples of an epoch; "
+            "make it smaller."
+        )
     run.names, run.times = list(first.repairs.names.values()), times[::decim]
     run.preparation = partial(
         prepare_trials,
