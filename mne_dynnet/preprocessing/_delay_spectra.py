@@ -29,7 +29,7 @@ class CrossSpectra:
 
     values: np.ndarray
     freqs: np.ndarray
-    #: The mean amplitude by which each channel was divided.
+    #: The median amplitude by which each channel was divided.
     amplitudes: np.ndarray
     #: The amount of data that was used, and whether that was all of it.
     seconds: float
@@ -72,7 +72,7 @@ def compute_cross_spectra(
             parts += [(segment @ basis).view(np.complex64) for segment in segments]
     coefficients = np.ascontiguousarray(np.array(parts).T)
     coefficients[~np.isfinite(coefficients)] = 0
-    amplitudes = abs(coefficients).mean(axis=(0, 2))
+    amplitudes = np.median(abs(coefficients).mean(axis=0), axis=1)
     values, passed = _average_products(coefficients * _invert(amplitudes)[:, None])
     if passed.sum() < _FEWEST_FREQUENCIES:
         raise NotApplicableError(

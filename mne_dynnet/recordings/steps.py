@@ -15,6 +15,7 @@ Steps 4 to 6 are ``_correct_channels``. Both ``prepare``, for a study's recordin
 ``prepare_epochs``, for Epochs that a user has cut and cleaned, go through it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -112,7 +113,11 @@ def prepare(
 
 
 def prepare_epochs(
-    epochs: mne.BaseEpochs, picks: Any = None, *, align: bool | str = "auto"
+    epochs: mne.BaseEpochs,
+    picks: Any = None,
+    *,
+    align: bool | str = "auto",
+    on_delays: Callable[[ChannelDelays], object] | None = None,
 ) -> tuple[mne.BaseEpochs, list[int], list[str]]:
     """Place, align, project and repair a user's Epochs, without modifying them.
 
@@ -120,7 +125,7 @@ def prepare_epochs(
     interpolated channels. Bad EEG channels are interpolated from all the others, picked
     or not, if they are fewer than half; any other bad channel is left out. Epochs that
     need nothing are returned as they are, neither copied nor loaded. Unless ``align``
-    is False, clear delays between EEG channels are removed.
+    is False, clear delays between EEG channels are removed, and given to ``on_delays``.
     """
     check_option("align", align, ("auto", True, False))
     bads = epochs.info["bads"]
@@ -143,6 +148,8 @@ def prepare_epochs(
     delays = screen_for_delays([own]) if align and is_eeg else None
     if delays is not None and delays.clear:
         logger.info(delays.describe())
+        if on_delays is not None:
+            on_delays(delays)
     with mne.use_log_level("error"):
         own = _correct_channels(own, repairs, bads, delays, in_place=own is not epochs)
     nodes = [epochs.ch_names[row] for row in picked if epochs.ch_names[row] in kept]
