@@ -8,6 +8,11 @@ import numpy as np
 
 RandomState: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
+#: The seeds of more random draws than this would take gigabytes by themselves.
+MOST_DRAWS = 50_000_000
+# Not n_permutations: with few subjects, any large number asks for the exact test.
+_COUNTS_OF_DRAWS = {"n_surrogates", "n_nulls", "n_attacks", "n_repeats", "n_subsamples"}
+
 
 def check_option(name: str, value: object, allowed: Iterable[object]) -> None:
     """Refuse a value that is not among the allowed ones."""
@@ -18,12 +23,23 @@ def check_option(name: str, value: object, allowed: Iterable[object]) -> None:
 
 
 def check_count(name: str, value: Any, minimum: int = 1) -> int:
-    """Return a whole number of at least ``minimum``."""
+    """Return a whole number of at least ``minimum``, and no absurd number of draws."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise TypeError(f"{name} must be a whole number; got {value!r}.")
     if int(value) < minimum:
         raise ValueError(f"{name} must be at least {minimum}; got {value}.")
+    if name.partition(",")[0] in _COUNTS_OF_DRAWS:
+        limit_draws(name, int(value))
     return int(value)
+
+
+def limit_draws(name: str, count: int) -> None:
+    """Refuse an absurd number of random draws."""
+    if count > MOST_DRAWS:
+        raise ValueError(
+            f"{name} must be at most {MOST_DRAWS:,}; got {count:,}. A few thousand "
+            "are usually enough."
+        )
 
 
 def check_positive(name: str, value: Any) -> float:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .wording import enumerate_some
+
 # Saving in single precision or in 16 bits changes the data by less than this share.
 _TOLERANCE = 3e-3
 _MOST_VALUES = 512
@@ -11,7 +13,7 @@ _MOST_VALUES = 512
 _FEWEST_DISTINCT = 8
 
 
-def sample_values(data: np.ndarray) -> np.ndarray:
+def _sample_values(data: np.ndarray) -> np.ndarray:
     """Return values from all over an array, at places that depend on its shape."""
     if data.size <= _MOST_VALUES:
         return data.ravel()
@@ -24,7 +26,7 @@ def find_originals(arrays: Sequence[np.ndarray]) -> list[int]:
     originals: list[int] = []
     seen: dict[bytes, list[int]] = {}
     for index, array in enumerate(arrays):
-        sample = sample_values(array).astype(np.float32)
+        sample = _sample_values(array).astype(np.float32)
         rivals = seen.setdefault(sample.tobytes(), [])
         same = (i for i in rivals if _are_equal(arrays[i], array))
         originals.append(next(same, index))
@@ -45,6 +47,15 @@ def find_similar(signatures: Sequence[np.ndarray]) -> list[int]:
             if size >= _FEWEST_DISTINCT and close[row].any():
                 originals[index] = originals[members[close[row].argmax()]]
     return originals
+
+
+def describe_copies(originals: Sequence[int]) -> str:
+    """Say that the subjects who are not their own originals were left out."""
+    listed = [f"{i} (a copy of {one})" for i, one in enumerate(originals) if one != i]
+    return (
+        "Left out the subjects whose data are identical to another's, so that each "
+        f"counts once: {enumerate_some(listed)}, counting from 0."
+    )
 
 
 def _are_equal(one: np.ndarray, other: np.ndarray) -> bool:

@@ -20,8 +20,10 @@ def stack_networks(
 ) -> tuple[np.ndarray, list[str]]:
     """Return recording × node × node, averaged over frequency and time, and names."""
     from ..networks import read_networks
+    from ..networks.cautions import caution_frequency_average
 
     networks = read_networks(list(containers))
+    caution_frequency_average(networks)
     stack = np.array([m.mean(axis=(2, 3), dtype=float) for m in networks.matrices])
     found = list(networks.names)
     if names is None:

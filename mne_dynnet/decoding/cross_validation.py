@@ -11,13 +11,14 @@ from sklearn.base import BaseEstimator
 
 from .._runtime.batches import map_batches
 from .._runtime.logging import verbose
-from .._utils.arguments import RandomState, check_count, spawn_seeds
+from .._utils.arguments import RandomState, check_count, limit_draws, spawn_seeds
 from ..networks.containers import is_container
 from ..stats.covariates import Covariates
 from ._covariates import read_covariates
 from ._experiment import Experiment, Template, recalls
 from ._forest import RandomForest
 from ._inputs import holds_networks, stack_networks
+from ._order import join_copies, sort_features, sort_recordings
 from ._permutation_test import permutation_test
 from ._tuning import TunedSubspace
 from ._voting import NearestNeighbors, count_voters
@@ -54,7 +55,8 @@ def classify(
     """Measure how well recordings can be told apart, on subjects never trained on.
 
     The transformer, the standardisation after it and the classifiers are all fitted
-    on the training folds alone.
+    on the training folds alone. The result does not depend on the order of the
+    recordings, nor with this package's estimators on that of the nodes or features.
 
     Parameters
     ----------
@@ -119,7 +121,7 @@ def classify(
     True
     """
     return cross_validate(
-        X,
+        _with_sorted_features(X, transformer, classifiers),
         y,
         subjects=subjects,
         covariates=covariates,
@@ -157,8 +159,13 @@ def cross_validate(
     """
     check_count("n_repeats", n_repeats)
     check_count("n_permutations", n_permutations, minimum=0)
+    limit_draws("n_permutations", n_permutations)
     recordings = _read_recordings(X)
     labels, classes, people = check_design(len(recordings), y, subjects, n_folds)
+    order = sort_recordings(recordings, classes, None if subjects is None else people)
+    restore = np.argsort(order)
+    people = join_copies(recordings, restore if subjects is None else people)
+    check_design(len(recordings), y, people, n_folds)  # Copies may leave too few.
     positive = positive_class(labels, positive)
     columns = (
         {} if covariates is None else read_covariates(covariates, recordings, classes)
@@ -169,13 +176,15 @@ def cross_validate(
     if not isinstance(classifiers, Mapping) or not classifiers:
         raise TypeError("classifiers must be a dict such as {'SVM': SVC()}, or None.")
     experiment = Experiment(
-        recordings,
-        classes,
-        people,
+        [recordings[i] for i in order]
+        if isinstance(recordings, list)
+        else recordings[order],
+        classes[order],
+        people[order],
         None if step is None else Template(step),
         list(map(Template, classifiers.values())),
         n_folds,
-        columns,
+        {name: values[order] for name, values in columns.items()},
     )
     seeds = spawn_seeds(random_state, n_repeats + n_permutations)
     repeats = map_batches(
@@ -186,6 +195,7 @@ def cross_validate(
         holds_gil=experiment.is_plain,
     )
     predictions, folds, n_fallbacks = map(np.array, zip(*repeats, strict=True))
+    predictions, folds = predictions[..., restore], folds[:, restore]
     # A shuffle is cross-validated once, so it strays further than this mean would.
     observed = recalls(predictions, classes).mean(axis=(0, -1))
     p_values, null = permutation_test(
@@ -203,6 +213,24 @@ def cross_validate(
         n_fallbacks=int(n_fallbacks.sum()),
         covariates=list(columns),
     )
+
+
+def _with_sorted_features(X: Any, transformer: Any, classifiers: Any) -> Any:
+    """Sort the nodes or features, unless the caller's estimator may rely on theirs."""
+    first_steps = [transformer]
+    if transformer is None and isinstance(classifiers, Mapping):
+        first_steps = list(classifiers.values())
+    is_ours = all(
+        isinstance(step, str | None) or type(step).__module__.startswith(__package__)
+        for step in first_steps
+    )
+    if is_ours and holds_networks(X):
+        networks, names = stack_networks(X)
+        order = np.argsort(names)
+        return networks[:, order][:, :, order]
+    recordings = _read_recordings(X)
+    is_array = isinstance(recordings, np.ndarray)
+    return sort_features(recordings) if is_ours and is_array else recordings
 
 
 def _read_recordings(X: Any) -> np.ndarray | list:

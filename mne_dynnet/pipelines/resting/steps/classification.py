@@ -192,7 +192,9 @@ def _controls(design: Design) -> str:
 def _classify(
     features: xr.DataArray, *, random_state: int, n_jobs: int, **options: Any
 ) -> Classification:
-    X = features.to_numpy()
+    # Random subspaces and weights are drawn by position, so the order is fixed.
+    channels = [axis for axis in features.dims if axis in ("node", "source", "target")]
+    X = features.sortby(channels).to_numpy()
     if "source" not in features.dims:
         X = X.reshape(len(X), -1)
     return cross_validate(X, random_state=random_state, n_jobs=n_jobs, **options)
