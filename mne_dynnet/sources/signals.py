@@ -183,27 +183,51 @@ def _apply(
 ) -> np.ndarray:
     """Return the regions above the stimulus channels, reading a part at a time."""
     picks, n_sensors = [*sensors, *stim], len(sensors)
-    parts = [
-        np.concatenate(
-            [filters @ part[..., :n_sensors, :], part[..., n_sensors:, :]], axis=-2
-        )
-        for part in _parts(inst, picks)
-    ]
+    parts = []
+    for start, part in _parts(inst, picks):
+        measured = part[..., :n_sensors, :]
+        _check_finite(measured, start, inst, sensors)
+        parts.append(np.concatenate([filters @ measured, part[..., n_sensors:, :]], -2))
     if not parts:
         raise ValueError("The Epochs hold no trial; see their drop_log.")
     return np.concatenate(parts, axis=0 if isinstance(inst, mne.BaseEpochs) else -1)
 
 
-def _parts(inst: Signals, picks: list[int]) -> Iterator[np.ndarray]:
+def _check_finite(
+    part: np.ndarray, start: int, inst: Signals, sensors: list[int]
+) -> None:
+    """Refuse NaN outside BAD spans, which the inverse would spread to every region."""
+    if not (broken := ~np.isfinite(part)).any():
+        return
+    if isinstance(inst, mne.BaseEpochs):
+        trial, row, _ = np.argwhere(broken)[0]
+        place, fix = f"in trial {start + trial}", "drop that trial"
+    else:
+        good = np.zeros(inst.n_times, dtype=bool)
+        for first, stop in good_spans(inst):
+            good[first:stop] = True
+        if not len(found := np.argwhere(broken & good[start:][: part.shape[-1]])):
+            return
+        row, sample = found[0]
+        place, fix = f"at {inst.times[start + sample]:g} s", "annotate that span as BAD"
+    raise ValueError(
+        f"Channel {inst.ch_names[sensors[row]]} holds NaN or infinity {place}, which "
+        f"would spread to every region; {fix}, or mark the channel as bad and make "
+        "the inverse without it."
+    )
+
+
+def _parts(inst: Signals, picks: list[int]) -> Iterator[tuple[int, np.ndarray]]:
+    """Yield the data in parts, each with its first trial or sample."""
     if isinstance(inst, mne.BaseEpochs):
         step = max(1, _SAMPLES_AT_ONCE // len(inst.times))
         for start in range(0, len(inst), step):
             trials = slice(start, start + step)
-            yield inst.get_data(picks, item=trials, verbose="error")
+            yield start, inst.get_data(picks, item=trials, verbose="error")
     else:
         for start in range(0, inst.n_times, _SAMPLES_AT_ONCE):
             stop = min(start + _SAMPLES_AT_ONCE, inst.n_times)
-            yield inst.get_data(picks, start, stop, verbose="error")
+            yield start, inst.get_data(picks, start, stop, verbose="error")
 
 
 def _covariance(signals: np.ndarray, inst: Signals) -> np.ndarray:
@@ -215,10 +239,9 @@ def _covariance(signals: np.ndarray, inst: Signals) -> np.ndarray:
     for stretch in stretches:
         centred = stretch - stretch.mean(axis=1, keepdims=True)
         covariance += centred @ centred.T
-    if not (np.isfinite(covariance).all() and covariance.any()):
+    if not covariance.any():
         raise ValueError(
-            "The data are flat, all marked BAD, or hold NaN outside BAD spans, so they "
-            "cannot be orthogonalized; mark or drop those parts."
+            "The data are flat or all marked BAD, so they cannot be orthogonalized."
         )
     return covariance
 

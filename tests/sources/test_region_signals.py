@@ -117,7 +117,7 @@ def test_orthogonalization_equals_mne_connectivitys_on_the_good_samples(model):
     assert np.abs(np.corrcoef(plain) - np.eye(28)).max() > 0.3
     assert_allclose(np.corrcoef(corrected), np.eye(28), atol=1e-8)
     assert_close(corrected, symmetric_orth(plain, n_iter=1000), 1e-6)
-    with pytest.raises(ValueError, match="NaN outside BAD spans"):
+    with pytest.raises(ValueError, match="Fp1 holds NaN or infinity at 10 s"):
         region_signals(
             make_raw(model, data), model.inverse, model.labels, orthogonalize=True
         )
@@ -169,3 +169,15 @@ def test_centres_reach_networks_and_their_files(model, tmp_path):
         assert layout.of_regions and layout.view == "top"
         centre = surface[model.labels[-1].vertices].mean(axis=0)
         assert_allclose(layout.positions[-1], centre, atol=1e-6)
+
+
+def test_a_nan_is_named_and_not_spread(model, tmp_path):
+    data = noise(64, 2560)
+    data[5, 700] = np.nan
+    epochs = mne.make_fixed_length_epochs(make_raw(model, data), 2, proj=False)
+    epochs.save(tmp_path / "a-epo.fif")
+    stored = mne.read_epochs(tmp_path / "a-epo.fif", proj=False)
+    with pytest.raises(ValueError, match="F5 holds NaN or infinity in trial 2"):
+        region_signals(stored, model.inverse, model.labels)
+    regions = region_signals(stored.drop([2]), model.inverse, model.labels)
+    assert np.isfinite(regions.get_data()).all()
