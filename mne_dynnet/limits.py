@@ -45,3 +45,14 @@ def check_result_size(n_bytes: int, cure: str) -> None:
         f"The result would take {n_bytes / 1e9:.1f} GB, more than {bound}; "
         f"{cure.rstrip('.')}."
     )
+
+
+def check_draws_fit(name: str, count: int, bytes_each: int) -> None:
+    """Refuse, by its argument's name, a number of draws that the memory cannot hold."""
+    n_bytes = int(count) * bytes_each
+    if n_bytes > _SMALL_BYTES and n_bytes > (available := available_memory()):
+        raise ValueError(
+            f"{name} asks for {count:,} draws, which would take {n_bytes / 1e9:,.1f} "
+            f"GB, more than the {available / 1e9:.1f} GB of available memory; a few "
+            "thousand are usually enough."
+        )

@@ -1,6 +1,7 @@
 import pytest
 
-from mne_dynnet import _memory, limits
+from mne_dynnet import limits
+from mne_dynnet._runtime import memory
 
 
 def test_what_users_bring_is_within_the_limits_and_more_is_refused():
@@ -39,8 +40,8 @@ def test_a_containers_limit_counts(tmp_path, monkeypatch, membership, folder, fi
     (group / files[1]).write_text("180000000\n")
     (group / "memory.stat").write_text(f"anon 1\n{files[2]}inactive_file 80000000\n")
     (tmp_path / "cgroup").write_text(membership)
-    monkeypatch.setattr(_memory, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(_memory, "_MEMBERSHIPS", tmp_path / "cgroup")
+    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(memory, "_MEMBERSHIPS", tmp_path / "cgroup")
     limits.check_result_size(10**8, "use decim")
     with pytest.raises(ValueError, match=r"the 0\.1 GB of available memory"):
         limits.check_result_size(10**8 + 1, "use decim")

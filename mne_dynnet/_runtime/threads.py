@@ -18,6 +18,10 @@ from .logging import progress
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+# Threads beyond the cores gain nothing, and each needs memory.
+_MOST_THREADS = 256
+_MOST_JOBS = 100_000
+
 _blas_lock = Lock()
 _blas_limits: list[Any] = []
 
@@ -32,7 +36,12 @@ def count_threads(n_jobs: int | None) -> int:
     if n_jobs == 0:
         raise ValueError("n_jobs must not be 0; use None for every core.")
     n_jobs = check_count("n_jobs", n_jobs, minimum=-cores)
-    return n_jobs if n_jobs > 0 else cores + 1 + n_jobs
+    if n_jobs > _MOST_JOBS:
+        raise ValueError(
+            f"n_jobs is the number of cores to use, and there are {cores}; got "
+            f"{n_jobs:,}. Use None for all of them."
+        )
+    return min(n_jobs, max(cores, _MOST_THREADS)) if n_jobs > 0 else cores + 1 + n_jobs
 
 
 def map_threads(

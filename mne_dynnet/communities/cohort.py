@@ -8,6 +8,7 @@ import numpy as np
 
 from .._utils.errors import NotApplicableError
 from ..networks import Networks, read_networks
+from ..networks.cautions import caution_frequency_average
 from ..networks.windows import time_window
 from ..sensors import SensorLayout
 from .adjacency import checked_adjacency, linked_nodes, standard_order
@@ -41,6 +42,7 @@ def read_cohort(
     networks = list(networks) if isinstance(networks, Iterator) else networks
     whole = tmin is None and tmax is None
     stack = read_networks(networks, same_times=not whole)
+    caution_frequency_average(stack)
     window = slice(None) if whole else time_window(stack.times, tmin, tmax)
     means = [m[..., window].mean(axis=(2, 3), dtype=float) for m in stack.matrices]
     rows = None if signals is None else read_signals(signals, networks, stack)

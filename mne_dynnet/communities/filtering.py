@@ -14,7 +14,7 @@ from .criteria import CRITERIA
 
 
 @dataclass(frozen=True)
-class Fit:
+class FilteredPartition:
     """A partition, and the filter and settings that gave it."""
 
     labels: np.ndarray
@@ -50,7 +50,7 @@ class AttributedGraph:
         gammas: Sequence[float],
         max_iter: int,
         draws: np.ndarray,
-    ) -> Fit:
+    ) -> FilteredPartition:
         """Return the best fit on a grid, with one community per column of ``draws``."""
         unfiltered = np.eye(len(self._powers))[0]
         starts = [self._cluster(unfiltered, alpha, draws) for alpha in alphas]
@@ -62,8 +62,8 @@ class AttributedGraph:
         )
 
     def _alternate(
-        self, fit: Fit, gamma: float, max_iter: int, draws: np.ndarray
-    ) -> Fit:
+        self, fit: FilteredPartition, gamma: float, max_iter: int, draws: np.ndarray
+    ) -> FilteredPartition:
         n_iter, settled = 0, False
         while n_iter < max_iter and not settled:
             n_iter += 1
@@ -76,7 +76,7 @@ class AttributedGraph:
 
     def _cluster(
         self, coefficients: np.ndarray, alpha: float, draws: np.ndarray
-    ) -> Fit:
+    ) -> FilteredPartition:
         filtered = np.einsum("i,inp->np", coefficients, self._powers)
         filtered -= filtered.mean(axis=0)  # Same distances, less cancellation.
         gram = filtered @ filtered.T
@@ -84,11 +84,11 @@ class AttributedGraph:
         distances = np.maximum(energy + energy[:, None] - 2 * gram, 0.0)
         cost = normalized(distances) - 2 * alpha * self._adjacency
         labels = renumber(kmeans(_lowest_eigenvectors(cost, draws.shape[1]), draws))
-        return Fit(
+        return FilteredPartition(
             labels, self._score(labels), coefficients, distances.sum(axis=1), alpha
         )
 
-    def _filters(self, fit: Fit, gamma: float) -> np.ndarray:
+    def _filters(self, fit: FilteredPartition, gamma: float) -> np.ndarray:
         """Return the eigenvectors of S, one filter in each row."""
         volumes = np.bincount(fit.labels, fit.dissimilarity)[fit.labels]
         inverse = 1 / np.where(volumes > 0, volumes, np.inf)
@@ -102,7 +102,7 @@ class AttributedGraph:
         return np.linalg.eigh(scatter)[1].T
 
 
-def _best(fits: list[Fit]) -> Fit:
+def _best(fits: list[FilteredPartition]) -> FilteredPartition:
     return max(fits, key=lambda fit: fit.score)
 
 

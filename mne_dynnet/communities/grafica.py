@@ -19,7 +19,7 @@ from ..graph.partitions import UNASSIGNED, modularity, renumber
 from .adjacency import check_enough_nodes, linked_nodes
 from .cohort import read_cohort
 from .criteria import CRITERIA
-from .filtering import AttributedGraph, Fit
+from .filtering import AttributedGraph, FilteredPartition
 from .spectral import draw_starts
 
 if TYPE_CHECKING:
@@ -160,7 +160,7 @@ class GraFiCA(ClusterMixin, BaseEstimator):
 
 def fit_counts(
     settings: GraFiCA, weights: np.ndarray, signals: np.ndarray, counts: Sequence[int]
-) -> tuple[np.ndarray, list[Fit]]:
+) -> tuple[np.ndarray, list[FilteredPartition]]:
     """Return the labels and the fit of a checked network, for each count."""
     check_settings(settings)
     alphas, gammas = _grid("alpha", settings.alpha), _grid("gamma", settings.gamma)

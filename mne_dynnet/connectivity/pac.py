@@ -284,7 +284,7 @@ def _compute(
     check_instance(inst)
     pairs: list[Pair] = [(slow, fast) for slow, fasts in requests for fast in fasts]
     check_bands(pairs, inst.info)
-    recording = open_recording(inst, picks)
+    recording = open_recording(inst, picks, settings)
     estimates = iter(
         estimate_coupling(recording, pairs, settings, random_state, n_jobs, durations)
     )

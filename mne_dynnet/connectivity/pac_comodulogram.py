@@ -174,7 +174,7 @@ def comodulogram(
     fast = _read_freqs("amplitude_freqs", amplitude_freqs, 0)
     grid = _band_grid(slow, fast, phase_width, inst.info["sfreq"])
     ends = phase_channel, amplitude_channel or phase_channel
-    recording = open_recording(inst, _check_channels(ends, inst.info))
+    recording = open_recording(inst, _check_channels(ends, inst.info), settings)
     pairs = list(grid.values())
     estimates = estimate_coupling(recording, pairs, settings, random_state, n_jobs)
     edge = recording.names.index(ends[0]), recording.names.index(ends[1]), 0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._runtime.threads import map_threads
 from .._utils.arguments import RandomState
-from ._coupling.engine import Estimate, check_bands, estimate_coupling
+from ._coupling.engine import CouplingEstimate, check_bands, estimate_coupling
 from ._coupling.harmonics import has_harmonics
 from ._coupling.matrices import couple
 from ._coupling.measures import MEASURES
@@ -53,7 +53,7 @@ def estimate_and_test_pac(
         recording, [*pairs.values()], settings, bias_seed, n_jobs, seconds
     )
 
-    def test_pair(estimate: Estimate, slow: Band, fast: Band) -> BandEstimate:
+    def test_pair(estimate: CouplingEstimate, slow: Band, fast: Band) -> BandEstimate:
         network, sampling = estimate.values[..., 0], estimate.sampling
         n_used = sampling.cells.shape[-1]
         n_trials = n_used * recording.n_trials // sampling.n_samples

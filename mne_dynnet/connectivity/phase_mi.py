@@ -10,7 +10,7 @@ import numpy as np
 from .._runtime.logging import verbose
 from .._utils.arguments import RandomState
 from ._coupling.containers import wrap_estimates
-from ._coupling.engine import Estimate, check_bands, estimate_coupling
+from ._coupling.engine import CouplingEstimate, check_bands, estimate_coupling
 from ._coupling.segments import check_instance, open_recording
 from ._coupling.series import Pair
 from ._coupling.settings import CouplingOptions
@@ -74,7 +74,7 @@ def phase_mi_connectivity(
     check_instance(inst)
     pairs: list[Pair] = [(edges, None)]
     check_bands(pairs, inst.info)
-    recording = open_recording(inst, picks)
+    recording = open_recording(inst, picks, settings)
     (estimate,) = estimate_coupling(recording, pairs, settings, random_state, n_jobs)
     symmetric = _mirror(estimate, recording.names)
     return wrap_estimates(
@@ -82,7 +82,7 @@ def phase_mi_connectivity(
     )
 
 
-def _mirror(estimate: Estimate, names: list[str]) -> Estimate:
+def _mirror(estimate: CouplingEstimate, names: list[str]) -> CouplingEstimate:
     """Keep one of the two tests of each pair, chosen by name and not by position."""
     labels = np.array(names)
     first = (labels[:, np.newaxis] < labels)[..., np.newaxis]

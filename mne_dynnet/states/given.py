@@ -10,6 +10,7 @@ import numpy as np
 
 from .._utils.errors import NotApplicableError
 from ..networks import Networks, read_networks
+from ..networks.cautions import caution_frequency_average
 from .result import NetworkStates
 from .runs import labels_from_boundaries
 from .series import group_mean, read_timed, root_mean_square_deviation
@@ -31,6 +32,7 @@ def read_with_states(
     """Read networks with their states, or with boundaries in seconds fixed ahead."""
     if not isinstance(states, NetworkStates):
         stack = read_timed(networks, times)
+        caution_frequency_average(stack)
         assert stack.times is not None
         return stack, replace(
             given_states(states, stack.times),
@@ -39,6 +41,7 @@ def read_with_states(
         )
     own_sequences = states.recordings is not None
     stack = read_networks(networks, times=times, same_times=not own_sequences)
+    caution_frequency_average(stack)
     expected = _per_subject(states.times, states, len(stack.matrices))
     lengths = [matrices.shape[-1] for matrices in stack.matrices]
     if lengths == [len(own) for own in expected]:

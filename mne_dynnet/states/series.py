@@ -8,6 +8,7 @@ import numpy as np
 
 from .._runtime.logging import warn
 from ..networks import Networks, read_networks
+from ..networks.cautions import without_copies
 from ..sensors.names import find_node
 from ..stats.sign_flips import fewest_replicates
 from .runs import labels_from_boundaries
@@ -55,7 +56,7 @@ def choose_replicates(
     """Return what the tests flip, or None where no p-value could reach alpha."""
     chosen = networks
     if replicates is not None:
-        chosen = read_companion(replicates, networks, "replicates")
+        chosen = without_copies(read_companion(replicates, networks, "replicates"))
     count, needed = len(chosen.matrices), fewest_replicates(alpha)
     if 1 < count < needed:
         warn(

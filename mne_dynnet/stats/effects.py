@@ -186,7 +186,9 @@ class Effect(Result):
         if self.paired:
             check_sizes((n, n), True, alpha)
         elif self._is_two_groups or (self.score is None and min(sizes) < 2):
-            check_sizes((min(sizes), max(sizes)), False, alpha)
+            by_size = sorted(self.names, key=(self.groups or ()).count)
+            ends = by_size[0], by_size[-1]
+            check_sizes((min(sizes), max(sizes)), False, alpha, ends)
         elif n < fewest_replicates(alpha):
             raise NotApplicableError(
                 f"With {counted(n, 'subject')} no p-value can reach {alpha:.3g} "
@@ -260,7 +262,9 @@ class Effect(Result):
         )
 
 
-def check_sizes(sizes: tuple[int, int], paired: bool, alpha: float) -> None:
+def check_sizes(
+    sizes: tuple[int, int], paired: bool, alpha: float, names: Sequence[str] = ()
+) -> None:
     """Refuse sides with too few subjects for a p-value to reach alpha."""
     n_first, n_second = sizes
     if paired and n_first != n_second:
@@ -275,9 +279,11 @@ def check_sizes(sizes: tuple[int, int], paired: bool, alpha: float) -> None:
         )
     smallest_p = (1 + (n_first == n_second)) / comb(n_first + n_second, n_first)
     if not paired and (min(sizes) < 2 or smallest_p > alpha):
+        which = f" ({' and '.join(map(repr, names))})" if names else ""
+        aim = f"a p-value to reach {alpha:.3g}" if min(sizes) > 1 else "a p-value"
         raise NotApplicableError(
-            f"Groups of {n_first} and {n_second} subjects are too small for a p-value "
-            f"to reach {alpha}; four in each are enough for 0.05."
+            f"Groups of {n_first} and {n_second} subjects are too small for {aim}"
+            f"{which}; four in each are enough for 0.05."
         )
 
 

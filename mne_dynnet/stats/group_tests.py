@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._utils.arguments import RandomState, check_fraction, check_option
 from .adjustment import CORRECTIONS, adjust_p_values
 from .cascade import cascade_test
+from .copies import drop_copied_rows
 from .covariates import Covariates, two_sides
 from .effects import Effect
 from .group_comparison import GroupComparison
@@ -88,11 +89,13 @@ def compare_groups(
             f"{len(a)} and {len(b)} rows; match the rows or pass paired=False."
         )
     effect, kept = two_sides(labels, [t.index for t in tables], paired, covariates)
+    values = np.array([a, b]) if paired else np.vstack([a, b])[None]
+    effect, values = drop_copied_rows(effect, values[:, kept])
     if effect.adjusted_for:
         effect.check(alpha)
     comparison = compare_sides(
         effect,
-        (np.array([a, b]) if paired else np.vstack([a, b])[None])[:, kept],
+        values,
         names=names,
         test=test,
         correction=correction,

@@ -1,13 +1,14 @@
 """Test an effect at every sensor, or in any other family of values."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._utils.arguments import RandomState, check_fraction, check_option, make_rng
+from .._utils.errors import NotApplicableError
 from .adjustment import CORRECTIONS, adjust_p_values
+from .copies import drop_copied_rows
 from .covariates import Covariates, relation_to
 from .effect_map import EffectMap
 from .effects import Effect
@@ -72,10 +73,11 @@ def correlate(
     table = value_table(values)
     [array], names = match_sensors([table], names)
     effect, kept = relation_to(scores, table.index, covariates)
+    effect, cells = drop_copied_rows(effect, array[None, kept])
     effect.check(check_fraction("alpha", alpha))
     return estimate_effect(
         effect,
-        array[None, kept],
+        cells,
         names=names,
         correction=correction,
         alpha=alpha,
@@ -155,9 +157,11 @@ def _complete_cases(
         kept = np.flatnonzero(pattern)
         own = effect if pattern.all() else effect.keep(kept)
         if len(kept) > 1 and own.names == effect.names:
-            with suppress(ValueError):
+            try:
                 own.check(1.0)
-                yield own, kept, np.flatnonzero(pattern_of.ravel() == index)
+            except NotApplicableError:
+                continue
+            yield own, kept, np.flatnonzero(pattern_of.ravel() == index)
 
 
 def _draws_needed(n_items: int, correction: str | None, alpha: float) -> int:

@@ -5,7 +5,16 @@ from math import ceil, comb, log2
 
 import numpy as np
 
-from .._utils.arguments import check_count, check_fraction
+from .._utils.arguments import (
+    MOST_DRAWS,
+    check_count,
+    check_fraction,
+    limit_draws,
+)
+from ..limits import check_draws_fit
+
+# The memory that drawing takes for each replicate of each draw.
+_BYTES_EACH = 12
 
 
 def fewest_replicates(alpha: float) -> int:
@@ -14,7 +23,10 @@ def fewest_replicates(alpha: float) -> int:
 
 
 def check_permutations(n_permutations: int, alpha: float) -> None:
-    """Refuse a number of draws with which no p-value can reach alpha."""
+    """Refuse a number of draws with which no p-value can reach alpha.
+
+    There is no upper limit here, since few subjects make any number an exact test.
+    """
     check_fraction("alpha", alpha)
     check_count("n_permutations", n_permutations)
     if 1 / (n_permutations + 1) > alpha:
@@ -24,8 +36,16 @@ def check_permutations(n_permutations: int, alpha: float) -> None:
         )
 
 
+def check_draws(n: int, n_possible: int, n_permutations: int) -> None:
+    """Refuse an absurd number of draws of ``n`` replicates, unless fewer exist."""
+    if n_possible > MOST_DRAWS:
+        limit_draws("n_permutations", n_permutations)
+    check_draws_fit("n_permutations", min(n_possible, n_permutations), _BYTES_EACH * n)
+
+
 def draw_flips(n: int, n_permutations: int, rng: np.random.Generator) -> np.ndarray:
     """Return draw × replicate signs: all patterns up to negation, if they are few."""
+    check_draws(n, 2 ** (n - 1), n_permutations)
     if 2 ** (n - 1) <= n_permutations + 1:
         signs = np.array([(1, *rest) for rest in product((1, -1), repeat=n - 1)])
     else:
@@ -38,7 +58,9 @@ def draw_memberships(
 ) -> np.ndarray:
     """Return draw × subject indicators of the first group: all, if they are few."""
     subjects = np.arange(n_first + n_second)
-    if comb(len(subjects), n_first) <= n_permutations + 1:
+    n_possible = comb(len(subjects), n_first)
+    check_draws(len(subjects), n_possible, n_permutations)
+    if n_possible <= n_permutations + 1:
         drawn = [np.isin(subjects, first) for first in combinations(subjects, n_first)]
         return np.array(drawn, dtype=np.float32)
     members = np.tile(subjects < n_first, (n_permutations + 1, 1))

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...networks.containers import Container, make_container, set_attributes
 from ..bands import Band, centre
-from .engine import Estimate
+from .engine import CouplingEstimate
 from .segments import SegmentedData
 from .settings import CouplingOptions
 
 
 def wrap_estimates(
-    estimates: list[Estimate],
+    estimates: list[CouplingEstimate],
     bands: list[Band],
     recording: SegmentedData,
     settings: CouplingOptions,

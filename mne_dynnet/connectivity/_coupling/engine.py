@@ -11,6 +11,7 @@ from ..._runtime.logging import logger, warn
 from ..._utils.arguments import RandomState, spawn_seeds
 from ..._utils.errors import NotApplicableError
 from ...limits import check_result_size
+from ...time_frequency.passband import warn_beyond_filter
 from ..bands import Band, check_band_fits, check_pair, describe
 from .matrices import couple
 from .sampling import Sampling, plan_sampling
@@ -21,7 +22,7 @@ from .surrogates import Move, compare_with_surrogates, draw_moves, find_periodic
 
 
 @dataclass(frozen=True)
-class Estimate:
+class CouplingEstimate:
     """Phase channel × amplitude channel × time coupling of one band pair.
 
     With surrogates, ``values`` has had ``bias`` subtracted.
@@ -43,13 +44,7 @@ def check_bands(pairs: list[Pair], info: Any) -> None:
     for slow, fast in pairs:
         if fast is not None:
             check_pair(slow, fast)
-    passband = info["highpass"], info["lowpass"]
-    for band in bands:
-        if band[1] <= passband[0] or band[0] >= passband[1]:
-            warn(
-                f"The data were filtered to {describe(passband)}, which leaves little "
-                f"of {describe(band)}; use less filtered data or another band."
-            )
+    warn_beyond_filter(info, bands)
 
 
 def estimate_coupling(
@@ -59,7 +54,7 @@ def estimate_coupling(
     random_state: RandomState,
     n_jobs: int | None,
     durations: Mapping[Band, float] | None = None,
-) -> list[Estimate]:
+) -> list[CouplingEstimate]:
     """Estimate each pair; a pair without a fast band couples phase to phase.
 
     ``durations`` crops the data of some phase bands to so many seconds.
@@ -124,10 +119,10 @@ def _estimate(
     settings: CouplingOptions,
     moves: list[Move],
     n_jobs: int | None,
-) -> Estimate:
+) -> CouplingEstimate:
     inputs = series[pair[0], None], series[pair], sampling.cells, settings
     observed = couple(*inputs, n_jobs)
     if not moves:
-        return Estimate(observed, sampling, inputs[:2])
+        return CouplingEstimate(observed, sampling, inputs[:2])
     bias, p_values = compare_with_surrogates(observed, *inputs, moves, n_jobs)
-    return Estimate(observed - bias, sampling, inputs[:2], bias, p_values)
+    return CouplingEstimate(observed - bias, sampling, inputs[:2], bias, p_values)

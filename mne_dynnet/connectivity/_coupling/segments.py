@@ -8,11 +8,20 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._runtime.logging import warn
 from ..._utils.errors import NotApplicableError
+from ..._utils.mne_private import event_sfreq
+from ..._utils.overlap import (
+    describe_removal,
+    keep_apart,
+    locate_epochs,
+    remove_overlap,
+)
 from ..._utils.spans import good_spans
 from ...limits import check_recording_size
 from ...sensors import SensorLayout, sensor_layout
 from ...sensors.picks import pick_sensors
+from .settings import CouplingOptions
 
 
 @dataclass(frozen=True)
@@ -69,13 +78,41 @@ def check_instance(inst: Any) -> None:
         )
 
 
-def open_recording(inst: Any, picks: Any) -> SegmentedData:
-    """Pick the good channels and find the good spans, leaving ``inst`` as it is."""
+def open_recording(
+    inst: Any, picks: Any, settings: CouplingOptions | None = None
+) -> SegmentedData:
+    """Pick the good channels and find the good spans, leaving ``inst`` as it is.
+
+    If the ``settings`` ask for surrogates, no sample is used twice.
+    """
     picks = np.asarray(pick_sensors(inst.info, picks))
     check_recording_size(len(picks))
     if isinstance(inst, mne.io.BaseRaw) and not inst.preload:
         inst, picks = inst.copy().pick(picks).load_data(), np.arange(len(picks))
-    return replace(outline_recording(inst), picks=picks)
+    recording = replace(outline_recording(inst), picks=picks)
+    if recording.is_epochs and settings is not None and settings.n_surrogates:
+        return _without_overlap(recording, settings.window)
+    return recording
+
+
+def _without_overlap(recording: SegmentedData, window: float | None) -> SegmentedData:
+    """Keep only epochs that share no samples, or whose windows share none.
+
+    A sample that occurs twice raises the observed coupling, but not the surrogates'.
+    """
+    epochs, sfreq = recording.inst, recording.sfreq
+    few = sorted(recording.names)[:: max(1, len(recording.picks) // 4)]
+    onsets = epochs.events[:, 0] * sfreq / event_sfreq(epochs)
+    starts, length = locate_epochs(epochs.get_data(few), onsets), len(epochs.times)
+    if window is None:
+        kept, length = remove_overlap(starts, length)
+    else:
+        kept = keep_apart(starts, min(length, round(window * sfreq)))
+    if (len(kept), length) == (len(epochs), len(epochs.times)):
+        return recording
+    warn(describe_removal(len(kept), len(epochs), length / sfreq))
+    apart = epochs[kept].crop(tmax=epochs.times[length - 1], verbose="error")
+    return SegmentedData(apart, recording.picks, [(0, length)])
 
 
 def outline_recording(inst: Any) -> SegmentedData:

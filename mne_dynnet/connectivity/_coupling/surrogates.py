@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..._runtime.batches import map_batches
 from ..._utils.arguments import make_rng
+from ...limits import check_draws_fit
 from ...stats.permutation import p_from_hits
 from .matrices import couple
 from .settings import CouplingOptions
@@ -16,6 +17,7 @@ from .settings import CouplingOptions
 # Fewer trials have too few orders to reach p < 0.01.
 _FEWEST_TRIALS_TO_SHUFFLE = 5
 _MOST_BATCHES = 16
+_BYTES_OF_A_MOVE = 200
 # Rounding must not break a tie with the observed value.
 _TIE = 1e-9
 
@@ -42,6 +44,7 @@ def draw_moves(n_moves: int, n_trials: int, n_samples: int, seed: int) -> list[M
     Every move is equally likely, however small: leaving out the small ones would
     make p-values too low on short records. Only the bias ignores them.
     """
+    check_draws_fit("n_surrogates", n_moves, _BYTES_OF_A_MOVE + 8 * n_trials)
     rng = make_rng(seed)
 
     def draw() -> Move:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...limits import check_draws_fit
 from .measures import (
     envelope_stride,
     lag_gain,
@@ -36,6 +37,7 @@ def _reverse_blocks(
     """Run random blocks backwards in all channels: lags change sign, leakage stays."""
     n_samples = signals.analytic.shape[1]
     n_blocks = int(np.clip(n_samples / signals.rate / _BLOCK_SECONDS, *_BLOCKS))
+    check_draws_fit("n_surrogates", n_surrogates, 16 * n_blocks)
     blocks = np.array_split(signals.analytic, n_blocks, axis=1)
     shares = np.array([sum_phasor_products(block) / n_samples for block in blocks])
     lagged = shares.imag * lag_gain(shares.sum(axis=0))
@@ -56,6 +58,7 @@ def _mirror_envelopes(
     """
     analytic = signals.analytic[:, :: envelope_stride(signals)]
     n_nodes, n_samples = analytic.shape
+    check_draws_fit("n_surrogates", n_surrogates, 16 * n_samples + 4 * n_nodes**2)
     samples = np.arange(n_samples)
     pivots = rng.integers(n_samples, size=(n_surrogates, 1))
     orders = np.vstack([samples, (pivots - samples) % n_samples])

@@ -11,7 +11,9 @@ from scipy import stats
 from ..._runtime.logging import warn
 from ..._utils.arguments import RandomState, check_option, make_rng
 from ...networks import Networks
+from ...networks.cautions import caution_frequency_average, select_subjects
 from ...stats.clusters import time_cluster_p_values
+from ...stats.copies import drop_copies
 from ...stats.corrections import CORRECTIONS, EdgeTest, entry_threshold
 from ...stats.effects import Effect
 from ...stats.sign_flips import check_permutations
@@ -48,9 +50,13 @@ def contrast_networks(
     effect.check(alpha)
     if states is None:
         stack = read_timed(networks, times)
+        caution_frequency_average(stack)
     else:
         stack, states = read_with_states(networks, states, times)
         require_shared_timeline(states, "A contrast per state")
+    effect, kept = drop_copies(effect, stack.matrices)
+    stack = select_subjects(stack, kept)
+    effect.check(alpha)
     _warn_of_unequal_trials(stack, effect)
     draws = effect.model.draw(n_permutations, make_rng(random_state))
     if states is None:

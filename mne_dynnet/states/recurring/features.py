@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 
 from ...graph import nodal_efficiency
 from ...networks import Networks
-from .windows import Windows
+from .windows import WindowSequence
 
 #: Gives the window × feature values of a recording, by its number.
 Series: TypeAlias = Callable[[int], np.ndarray]
@@ -36,7 +36,7 @@ def efficiency_series(networks: Networks, n_jobs: int | None) -> list[np.ndarray
 
 
 def principal_scores(
-    series: Series, windows: Windows, fewest_axes: int, rng: np.random.Generator
+    series: Series, windows: WindowSequence, fewest_axes: int, rng: np.random.Generator
 ) -> np.ndarray:
     """Return window × axis scores, holding one recording's features at a time.
 

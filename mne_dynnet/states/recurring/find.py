@@ -14,11 +14,17 @@ from ..._utils.arguments import (
     RandomState,
     check_count,
     check_option,
+    limit_draws,
     make_rng,
     spawn_seeds,
 )
 from ..._utils.errors import NotApplicableError
 from ...networks import read_networks
+from ...networks.cautions import (
+    caution_frequency_average,
+    distinct_subjects,
+    select_subjects,
+)
 from ...networks.reading import split_subjects
 from ...stats.sign_flips import check_permutations
 from .features import Series, efficiency_series, principal_scores
@@ -27,7 +33,7 @@ from .persistence import weigh_persistence
 from .replication import replicate
 from .result import LEAST_PERSISTENCE, LEAST_REPLICATION, RecurringStates
 from .spread import state_spread
-from .windows import Windows, read_windows
+from .windows import WindowSequence, read_windows
 
 if TYPE_CHECKING:
     from ..._utils.types import Network, Networks, Verbose
@@ -103,11 +109,16 @@ def find_recurring_states(
     """
     count = check_recurring_options(n_states, of)
     check_permutations(n_permutations, alpha)
+    limit_draws("n_permutations", n_permutations)
     named = networks if isinstance(networks, Mapping) else None
     sources = [*named.values()] if named is not None else split_subjects(networks)
     sources = [networks] if sources is None else sources
     names = [str(name) for name in named or range(len(sources))]
     stack = read_networks(sources, times=times, same_times=False)
+    caution_frequency_average(stack)
+    kept = distinct_subjects(stack)
+    stack = select_subjects(stack, kept)
+    sources, names = [sources[i] for i in kept], [names[i] for i in kept]
     windows = read_windows(stack, sources, names)
     most = len(windows.times) // windows.stride // _WINDOWS_PER_STATE
     if most < (needed := max(2, count or 0)):
@@ -177,7 +188,7 @@ def check_recurring_options(
 
 def _label(
     scores: np.ndarray,
-    windows: Windows,
+    windows: WindowSequence,
     counts: list[int],
     rng: np.random.Generator,
     n_jobs: int | None,
@@ -201,7 +212,7 @@ def _label(
 
 
 def _state_means(
-    series: Series, windows: Windows, labels: np.ndarray
+    series: Series, windows: WindowSequence, labels: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return each state's mean, and its change from the mean of all windows.
 

@@ -10,7 +10,7 @@ from sklearn.cluster import kmeans_plusplus
 from ..._utils.errors import NotApplicableError
 from ._viterbi import cheapest_sequence
 from .persistence import persistent_axes
-from .windows import Windows
+from .windows import WindowSequence
 
 _MOST_ITERATIONS = 30
 # Per window length. Above it, sequences would follow the noise of single windows.
@@ -31,7 +31,7 @@ class Model:
     precision: np.ndarray
     rate: float
 
-    def assign(self, scores: np.ndarray, windows: Windows) -> np.ndarray:
+    def assign(self, scores: np.ndarray, windows: WindowSequence) -> np.ndarray:
         """Return the likeliest state of each window."""
         n_others = len(self.centres) - 1
         pulls = self.precision @ self.centres.T
@@ -44,7 +44,7 @@ class Model:
         # Overlapping windows tell the same thing several times.
         return cheapest_sequence(costs * _new_share(windows), penalties)
 
-    def decode(self, scores: np.ndarray, windows: Windows) -> np.ndarray:
+    def decode(self, scores: np.ndarray, windows: WindowSequence) -> np.ndarray:
         """Assign windows that were not fitted, finding their recordings' offsets."""
         labels = self.assign(scores, windows)
         for _ in range(_MOST_ITERATIONS):
@@ -56,7 +56,7 @@ class Model:
 
 def fit_states(
     scores: np.ndarray,
-    windows: Windows,
+    windows: WindowSequence,
     n_states: int,
     n_starts: int,
     rng: np.random.Generator,
@@ -81,7 +81,7 @@ def fit_states(
 
 
 def _refine(
-    scores: np.ndarray, windows: Windows, labels: np.ndarray, n_states: int
+    scores: np.ndarray, windows: WindowSequence, labels: np.ndarray, n_states: int
 ) -> tuple[Model, np.ndarray] | None:
     shifted = scores
     for iteration in range(_MOST_ITERATIONS + 1):
@@ -96,7 +96,9 @@ def _refine(
     return model, labels
 
 
-def _offsets(centres: np.ndarray, labels: np.ndarray, windows: Windows) -> np.ndarray:
+def _offsets(
+    centres: np.ndarray, labels: np.ndarray, windows: WindowSequence
+) -> np.ndarray:
     """Return what centring took from each window's recording, given its states."""
     counts = np.add.reduceat(np.eye(len(centres))[labels], windows.starts)
     shares = counts / counts.sum(axis=1, keepdims=True)
@@ -105,7 +107,7 @@ def _offsets(centres: np.ndarray, labels: np.ndarray, windows: Windows) -> np.nd
 
 
 def _estimate(
-    scores: np.ndarray, windows: Windows, labels: np.ndarray, n_states: int
+    scores: np.ndarray, windows: WindowSequence, labels: np.ndarray, n_states: int
 ) -> Model:
     members = np.eye(n_states)[labels]
     centres = members.T @ scores / members.sum(axis=0)[:, None]
@@ -117,7 +119,7 @@ def _estimate(
 
 
 def _cost(
-    scores: np.ndarray, windows: Windows, model: Model, labels: np.ndarray
+    scores: np.ndarray, windows: WindowSequence, model: Model, labels: np.ndarray
 ) -> float:
     """Return the nats per window of the sequence, less those that it explains.
 
@@ -146,10 +148,10 @@ def _cost(
     return sequence - _new_share(windows) * explained / len(scores) / 2
 
 
-def _switch_rate(labels: np.ndarray, windows: Windows) -> float:
+def _switch_rate(labels: np.ndarray, windows: WindowSequence) -> float:
     n_switches = np.count_nonzero(windows.follows[1:] & (np.diff(labels) != 0))
     return (n_switches + 1) / (np.count_nonzero(windows.follows) + 2)
 
 
-def _new_share(windows: Windows) -> float:
+def _new_share(windows: WindowSequence) -> float:
     return min(1.0, windows.step / windows.length)

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...stats.permutation import permutation_p
-from .windows import Windows
+from .windows import WindowSequence
 
 # In window lengths. Neighbours are left out, since a steady rhythm links them too.
 _LAGS = (2, 3, 4)
@@ -14,7 +14,7 @@ Pairs: TypeAlias = tuple[np.ndarray, ...]
 
 
 def persistent_axes(
-    scores: np.ndarray, windows: Windows
+    scores: np.ndarray, windows: WindowSequence
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the persistence and scores of patterns, most persistent first."""
     white = _whiten(scores)
@@ -23,7 +23,10 @@ def persistent_axes(
 
 
 def weigh_persistence(
-    scores: np.ndarray, windows: Windows, n_permutations: int, rng: np.random.Generator
+    scores: np.ndarray,
+    windows: WindowSequence,
+    n_permutations: int,
+    rng: np.random.Generator,
 ) -> tuple[float, float]:
     """Return the largest persistence, and its p-value among shuffled windows.
 
@@ -46,12 +49,12 @@ def weigh_persistence(
     return largest(white), float(permutation_p(np.array(null), largest(white)))
 
 
-def _grid_places(windows: Windows) -> np.ndarray:
+def _grid_places(windows: WindowSequence) -> np.ndarray:
     first = windows.times[windows.starts][windows.owners]
     return np.round((windows.times - first) / windows.step).astype(int)
 
 
-def _find_pairs(windows: Windows) -> list[Pairs]:
+def _find_pairs(windows: WindowSequence) -> list[Pairs]:
     """Return the earlier and the later windows at each lag that has any."""
     places, lags = _grid_places(windows), windows.stride * np.array(_LAGS)
     places += windows.owners * (places.max() + lags.max() + 1)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .model import fit_states
-from .windows import Windows
+from .windows import WindowSequence
 
 _N_SPLITS = 5
 _N_STARTS = 8
@@ -13,7 +13,9 @@ _FEWEST_RECORDINGS = 6
 _N_BLOCKS = 8
 
 
-def replicate(scores: np.ndarray, windows: Windows, n_states: int, seed: int) -> float:
+def replicate(
+    scores: np.ndarray, windows: WindowSequence, n_states: int, seed: int
+) -> float:
     """Return the Dice overlap of the state that two halves agree on least.
 
     Each half's model labels all windows. The value is the median of a few splits.
@@ -32,7 +34,7 @@ def replicate(scores: np.ndarray, windows: Windows, n_states: int, seed: int) ->
     return float(np.median(overlaps))
 
 
-def _split_units(windows: Windows) -> np.ndarray:
+def _split_units(windows: WindowSequence) -> np.ndarray:
     if len(windows.starts) >= _FEWEST_RECORDINGS:
         return windows.owners
     n_windows = len(windows.owners)

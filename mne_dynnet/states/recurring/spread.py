@@ -3,11 +3,11 @@
 import numpy as np
 
 from ...networks import Networks
-from .windows import Windows
+from .windows import WindowSequence
 
 
 def state_spread(
-    stack: Networks, windows: Windows, labels: np.ndarray, change: np.ndarray
+    stack: Networks, windows: WindowSequence, labels: np.ndarray, change: np.ndarray
 ) -> np.ndarray:
     """Return the SD of each state's change over the recordings that tell of it."""
     sums, counts = np.zeros((2, *change.shape)), np.zeros((len(change), 1))

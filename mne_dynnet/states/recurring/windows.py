@@ -15,7 +15,7 @@ _FEWEST_WINDOWS = 2
 
 
 @dataclass(frozen=True)
-class Windows:
+class WindowSequence:
     """The windows of all recordings, one recording after another.
 
     ``follows`` marks those that come one ``step`` after the last, with no cut between.
@@ -44,16 +44,16 @@ class Windows:
         """The steps between windows that share no data."""
         return max(1, int(np.ceil(self.length / self.step - 1e-3)))
 
-    def select(self, kept: np.ndarray) -> "Windows":
+    def select(self, kept: np.ndarray) -> "WindowSequence":
         """Return the windows in a mask, with their recordings numbered anew."""
         follows = (self.follows & np.roll(kept, 1))[kept]
         owners = np.unique(self.owners[kept], return_inverse=True)[1]
-        return Windows(owners, self.times[kept], follows, self.length, self.step)
+        return WindowSequence(owners, self.times[kept], follows, self.length, self.step)
 
 
 def read_windows(
     networks: Networks, sources: Sequence[object], names: list[str]
-) -> Windows:
+) -> WindowSequence:
     """Place the windows, from their times and what their containers record."""
     attrs = [get_attributes(source) for source in sources]
     if any(own.get("over") == "epochs" for own in attrs):
@@ -76,7 +76,7 @@ def read_windows(
         raise NotApplicableError(
             "The recordings differ in their window or step; compute all alike."
         )
-    return Windows(
+    return WindowSequence(
         np.repeat(np.arange(len(times)), [len(own) for own in times]),
         np.concatenate(times),
         np.concatenate([_find_following(own, at, steps[0]) for own, at in given]),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._runtime.logging import logger, verbose
+from ..._runtime.logging import logger, verbose, warn
 from ..._utils.arguments import (
     RandomState,
     check_count,
@@ -17,7 +17,9 @@ from ..._utils.arguments import (
     check_positive,
     make_rng,
 )
+from ..._utils.copies import find_originals
 from ..._utils.wording import enumerate_some
+from ...networks.cautions import caution_frequency_average, without_copies
 from ...stats.sign_flips import check_permutations
 from ..ends import warn_of_ends, within_reach
 from ..options import check_method_options
@@ -133,6 +135,12 @@ def find_states(
     count = None if isinstance(n_states, str) else n_states
     own_sequences = method == "kmeans"
     stack = read_timed(networks, times, same_times=not own_sequences)
+    if not method_options.get("frequency_mode"):
+        caution_frequency_average(stack)
+    if not own_sequences:
+        stack = without_copies(stack)
+    elif len(set(find_originals(stack.matrices))) < len(stack.matrices):
+        warn("Some subjects' networks are identical; remove the copies.")
     assert stack.subject_times is not None
     all_times = np.concatenate(stack.subject_times[: None if own_sequences else 1])
     search = Search(

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..._runtime.batches import map_batches
-from ..._utils.arguments import spawn_seeds
+from ..._utils.arguments import limit_draws, spawn_seeds
 from ...stats.permutation import permutation_p
 
 _PUBLISHED_SHUFFLES = 2000
@@ -25,6 +25,7 @@ def shuffle_p_values(
     """Return uncorrected p per edge, shuffling the last axis afresh at each time."""
     if n_shuffles is None:
         n_shuffles = min(_PUBLISHED_SHUFFLES, -(-_POOLED_DRAWS // series.shape[-1]))
+    limit_draws("n_permutations", n_shuffles)
     seeds = np.array(spawn_seeds(rng, n_shuffles))
     batches = np.array_split(seeds, min(_N_BATCHES, n_shuffles))
     null = map_batches(partial(_surrogates, series, summarize), batches, n_jobs)

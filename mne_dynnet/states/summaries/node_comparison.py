@@ -16,6 +16,7 @@ from ..._utils.arguments import RandomState, check_count, check_option, make_rng
 from ..._utils.errors import NotApplicableError
 from ...io import Result
 from ...networks import Networks
+from ...networks.cautions import without_copies
 from ...sensors.names import find_node
 from ...stats.sign_flips import fewest_replicates
 from ..given import States, read_with_states, require_shared_timeline, state_means
@@ -188,6 +189,7 @@ def compare_node(
     if isinstance(states, NetworkStates):
         require_shared_timeline(states, "The test of a node")
     stack, states = read_with_states(networks, states, times)
+    stack = without_copies(stack)
     several = np.array(between, dtype=object).ndim == 2
     pairs = _read_pairs(between if several else [between], states.n_states)
     compared = _compared_states(pairs)

@@ -13,6 +13,7 @@ from ..._runtime.logging import verbose
 from ..._utils.arguments import RandomState, check_fraction, check_option, make_rng
 from ..._utils.wording import enumerate_some
 from ...networks import Networks
+from ...networks.cautions import without_copies
 from ...networks.windows import time_window
 from ...stats.corrections import CORRECTIONS
 from ...stats.sign_flips import check_permutations
@@ -131,6 +132,8 @@ def key_graphs(
         **method_options,
     )
     stack, states = read_with_states(networks, states, times)
+    if states.recordings is None:
+        stack = without_copies(stack)
     window = None if baseline is None else time_window(states.times, *baseline)
     contrast = partial(_change_contrast, window)
     rng = make_rng(random_state)
@@ -259,7 +262,7 @@ def _state_parts(
 
 
 def _read_centered(centered: AnyNetworks, replicates: Networks) -> Networks:
-    control = read_companion(centered, replicates, "centered")
+    control = without_copies(read_companion(centered, replicates, "centered"))
     if len(control.matrices) != len(replicates.matrices):
         raise ValueError(
             f"centered has {len(control.matrices)} networks for "
