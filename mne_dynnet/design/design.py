@@ -10,12 +10,14 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from .._utils.wording import enumerate_some
+from .._utils.errors import NotApplicableError
+from .._utils.wording import enumerate_some, suggest
 from ..stats import EffectMap, GroupComparison
 from ..stats.effects import Effect
 from ..stats.group_tests import compare_sides
 from ..stats.model_tests import estimate_effect
 from .effects import PlannedEffects, plan_effects
+from .names import note_repeated_people
 from .variables import Value
 
 #: The name of the one group of a study that has none.
@@ -73,6 +75,7 @@ class Design:
                 f"{enumerate_some(partial)}; correct the groups, add the missing "
                 "recordings or leave these subjects out. For groups that were each "
                 "recorded twice, say which visit it is in a column 'session'."
+                + self._suggest_typo()
             )
 
     @property
@@ -108,13 +111,24 @@ class Design:
     @property
     def notes(self) -> list[str]:
         """Who and what is left out of the tests, and how the covariates are read."""
-        return self._plan.notes
+        return [*note_repeated_people(self.subjects), *self._plan.notes]
 
     def check(self, alpha: float) -> None:
         """Refuse an effect that was asked for, but that cannot reach ``alpha``."""
+        self.check_group_sizes()
         for name in self._plan.required:
             effect = self.effects[name]
             effect.check(alpha / effect.n_in_family)
+
+    def check_group_sizes(self) -> None:
+        """Refuse a group of one subject, which is often a mistyped name."""
+        for group, size in self.sizes.items():
+            if size < 2 and self.groups is not None:
+                [who] = {self.subjects[index] for index in self.members(group)}
+                raise NotApplicableError(
+                    f"Group {group!r} has one subject ({who}), and a comparison needs "
+                    f"two; add subjects, or leave that group out.{self._suggest_typo()}"
+                )
 
     def members(self, name: str) -> list[int]:
         """Return a group's recordings by index; if paired, in order of subject."""
@@ -206,6 +220,15 @@ class Design:
     @cached_property
     def _plan(self) -> PlannedEffects:
         return plan_effects(self)
+
+    def _suggest_typo(self) -> str:
+        """Return a sentence if the rarest group is spelt nearly like another."""
+        counts = Counter(self.groups or ())
+        rarest = min(counts, key=counts.__getitem__)
+        hint = suggest(
+            rarest, (name for name in counts if counts[name] > counts[rarest])
+        )
+        return f" If {rarest!r} is mistyped, {hint}" if hint else ""
 
     def _memberships(self) -> list[tuple[str, str]]:
         groups = self.groups or [EVERYONE] * len(self.labels)

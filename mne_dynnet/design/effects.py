@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._utils.errors import NotApplicableError
 from .._utils.wording import enumerate_some
 from ..stats.covariates import encode, is_known, without_cancelled
 from ..stats.effects import Effect
@@ -56,15 +57,16 @@ def plan_effects(design: Design) -> PlannedEffects:
         effect = _complete(_effect(design, question, covariates))
         try:
             if set(effect.names) != set(question.groups) and not question.scored:
-                raise ValueError(
+                raise NotApplicableError(
                     f"No subject of {min({*question.groups} - {*effect.names})!r} has "
                     "all the covariates and sessions; fill them in or use fewer."
                 )
             if not question.required:
                 effect.check(design.alpha)
             elif effect.adjusted_for or question.scored:
+                design.check_group_sizes()
                 effect.check(1.0)
-        except ValueError as error:
+        except NotApplicableError as error:
             if question.required:
                 raise
             if question.name != "conditions":  # Blocks of trials stand in there.

@@ -13,6 +13,7 @@ import pandas as pd
 from .._runtime.exclusive import one_at_a_time
 from ..design import Design
 from ..recordings.steps import AlignedRecording
+from ..stats.sign_flips import check_draws
 from ..study import Study, open_study
 from ..study import SubjectsFailed as SubjectsFailed
 from .options.common import DesignOptions
@@ -110,6 +111,9 @@ class Run(Generic[OptionsT, AnalysisT]):
     def check_design(self) -> None:
         """Refuse a design that cannot be tested as asked."""
         self.design.check(self.options.alpha)
+        n_subjects = len(set(self.design.subjects))
+        n_permutations = getattr(self.options, "n_permutations", None) or 1
+        check_draws(n_subjects, 2 ** (n_subjects - 1), n_permutations)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._runtime.logging import logger
+from .._utils.errors import NotApplicableError
 from .._utils.wording import enumerate_some
 from ..design import Design, read_design
 from ..preprocessing.csd import FEWEST_FOR_CSD
@@ -22,6 +23,7 @@ from ..sensors.montage import read_montage
 from ..sensors.names import find_node
 from ..study import Study
 from .options.common import DesignOptions
+from .replicates import drop_copies, leave_out_short
 
 
 def design_of(
@@ -45,13 +47,15 @@ def align_recordings(
     study: Study,
     recordings: Sequence[Recording],
     reading: Reading,
-    rule: str = "interpolate",
-    design: Design | None = None,
+    rule: str,
+    design: Design,
 ) -> tuple[dict[str, AlignedRecording], pd.DataFrame]:
     """Screen the recordings; return those that fit together, and every repair.
 
-    Each holds only its own repairs, so that adding a recording leaves the others'
-    cached work valid unless it changes the channels or the rate.
+    Copies of a recording are left out, and so is a session with too little data if
+    its subject has another. Each holds only its own repairs, so that adding a
+    recording leaves the others' cached work valid unless it changes the channels or
+    the rate.
     """
     if isinstance(reading.montage, str | PathLike) and reading.montage != "auto":
         # The cache then follows the content of a file.
@@ -64,9 +68,12 @@ def align_recordings(
     # A file is first opened here, and its reader may crash.
     has_files = any(recording.paths for recording in recordings)
     screened = study.map(
-        "screening", survey_recording, known, isolated=has_files, reading=reading
+        "screening", _survey, known, isolated=has_files, reading=reading
     )
-    surveys = {label: Survey(**fields) for label, fields in screened.items()}
+    short = {label: one for label, one in screened.items() if isinstance(one, str)}
+    surveys = {k: Survey(**one) for k, one in screened.items() if isinstance(one, dict)}
+    leave_out_short(study, "screening", short, surveys, design)
+    surveys = drop_copies(study, surveys, design) if surveys else {}
     if not (surveys := drop_incompatible(surveys, fail)):
         study.check_failures(0)
     for name in named_picks(reading.picks):
@@ -84,7 +91,18 @@ def align_recordings(
     columns = ["subject", "channel", "reason", "action"]
     table = pd.DataFrame(list(channels.rows()), columns=columns, dtype=str)
     _say_changes(study, aligned, table)
+    _note_references(study, channels)
     return aligned, table
+
+
+def _survey(
+    recording: Recording, *, reading: Reading, n_jobs: int
+) -> dict[str, Any] | str:
+    """Return the fields of a survey, or the reason why the data are too few."""
+    try:
+        return survey_recording(recording, reading=reading, n_jobs=n_jobs)
+    except NotApplicableError as error:
+        return str(error).removeprefix(f"{recording.label}: ")
 
 
 def choose_csd(csd: Any, study: Study, recordings: Iterable[AlignedRecording]) -> bool:
@@ -93,7 +111,12 @@ def choose_csd(csd: Any, study: Study, recordings: Iterable[AlignedRecording]) -
     surveys = [one.survey for one in listed]
     is_eeg = surveys[0].ch_type == "eeg"
     placed = is_eeg and all(survey.can_interpolate for survey in surveys)
+    obstacle = next(filter(None, (one.not_one_scalp for one in surveys)), None)
     if csd != "auto":
+        if csd and obstacle:
+            raise ValueError(
+                f"The current source density cannot be taken, since {obstacle}."
+            )
         if csd and not placed:
             raise ValueError(
                 "The current source density needs scalp EEG with positions and a "
@@ -101,7 +124,7 @@ def choose_csd(csd: Any, study: Study, recordings: Iterable[AlignedRecording]) -
             )
         return bool(csd)
     dense = len(listed[0].repairs.names) >= FEWEST_FOR_CSD
-    if is_eeg and not (placed and dense):
+    if is_eeg and not ((placed and dense) or obstacle):
         lack = "a montage, scalp electrodes and a common reference"
         study.note(
             "The current source density was not taken, since it needs "
@@ -111,12 +134,31 @@ def choose_csd(csd: Any, study: Study, recordings: Iterable[AlignedRecording]) -
     return placed and dense
 
 
+def _note_references(study: Study, channels: Channels) -> None:
+    if channels.references:
+        outcome = (
+            "All recordings were therefore re-referenced to their average."
+            if channels.average_reference
+            else "That alone makes their networks differ; re-reference them alike."
+        )
+        study.note(
+            "The channel names state different references in different recordings "
+            f"({', '.join(channels.references)}). {outcome}"
+        )
+
+
 def _say_changes(
     study: Study, recordings: Mapping[str, AlignedRecording], table: pd.DataFrame
 ) -> None:
     guesses: dict[str, None] = {}
     for name, one in recordings.items():
         guesses |= dict.fromkeys(one.survey.guesses)
+        if obstacle := one.survey.not_one_scalp:
+            study.note(
+                "No current source density was taken and no channel was interpolated, "
+                f"since {obstacle}.",
+                name,
+            )
         if not all(same_rate(rate, one.grid.sfreq) for rate in one.survey.rates):
             study.note(f"Resampled to {one.grid.sfreq:g} Hz, the lowest rate.", name)
         if set(one.survey.grades) - {one.grade}:

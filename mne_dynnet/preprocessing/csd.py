@@ -10,6 +10,7 @@ import numpy as np
 from .._runtime.logging import verbose
 from .._utils.wording import enumerate_some
 from ..sensors.geometry import are_bipolar, channel_positions, fit_sphere
+from ..sensors.references import why_not_one_scalp
 
 if TYPE_CHECKING:
     from .._utils.types import Verbose
@@ -71,6 +72,8 @@ def convert_to_csd(inst: Potentials) -> None:
             "The current source density needs a common reference, and these channels "
             "are bipolar; analyse them without it."
         )
+    if reason := why_not_one_scalp(info):
+        raise ValueError(f"The current source density cannot be taken, since {reason}.")
     mne.preprocessing.compute_current_source_density(
         inst, tuple(fit_sphere(positions)), copy=False, verbose="error"
     )

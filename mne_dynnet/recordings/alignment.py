@@ -34,6 +34,12 @@ class Channels:
                 k: v for k, v in names.items() if k not in self._spelling
             }
         self.kept = [one for one in self._spelling if self._is_kept(one, rule)]
+        #: The references that the names state, if the recordings differ in them.
+        self.references = _differing_references(surveys)
+        #: Whether their average can replace them; mixed references stay mixed in it.
+        self.average_reference = bool(self.references) and all(
+            one.is_referential and not one.not_one_scalp for one in surveys.values()
+        )
         if len(self.kept) < 2:
             raise ValueError(
                 "The recordings have fewer than two good channels in common; give a "
@@ -52,6 +58,7 @@ class Channels:
                 for channel in self.kept
                 if faults[channel] == _MISSING
             },
+            average_reference=self.average_reference,
         )
 
     def rows(self) -> Iterator[tuple[str, str, str, str]]:
@@ -101,6 +108,11 @@ class Channels:
         survey = self._surveys[subject]
         rows = zip(self._names[subject].items(), survey.locs[:, :3], strict=True)
         return {key: at for (key, _), at in rows if np.isfinite(at).all() and at.any()}
+
+
+def _differing_references(surveys: dict[str, Survey]) -> list[str]:
+    stated = {" and ".join(one.references) for one in surveys.values()} - {""}
+    return sorted(stated) if len(stated) > 1 else []
 
 
 def _by_identity(survey: Survey) -> dict[str, str]:

@@ -7,8 +7,7 @@ import mne
 import numpy as np
 
 from .._runtime.logging import warn
-from .._utils.copies import find_similar
-from .._utils.wording import enumerate_some
+from .._utils.copies import describe_copies, find_similar
 from ..sensors.names import canonical_name
 
 _MOST_TRIALS = 16
@@ -17,7 +16,7 @@ _MOST_TRIALS = 16
 Signature = tuple[Sequence[str], np.ndarray]
 
 
-def spread_trials(n_trials: int) -> np.ndarray:
+def _spread_trials(n_trials: int) -> np.ndarray:
     """Return the indices of a few trials from all over a recording."""
     return np.linspace(0, n_trials - 1, min(n_trials, _MOST_TRIALS)).astype(int)
 
@@ -63,16 +62,12 @@ def distinct_epochs(
                 "but are in different groups; remove the one that is wrong."
             )
     if copies:
-        listed = [f"{index} (a copy of {first})" for index, first in copies.items()]
-        warn(
-            "Left out the subjects whose data are identical to another's, so that "
-            f"each counts once: {enumerate_some(listed)}, counting from 0."
-        )
+        warn(describe_copies(originals))
     return sorted(set(originals))
 
 
 def _signature(epochs: mne.BaseEpochs) -> Signature:
-    chosen = epochs[spread_trials(len(epochs.events))].get_data(verbose="error")
+    chosen = epochs[_spread_trials(len(epochs.events))].get_data(verbose="error")
     values = np.nan_to_num(project_trials(chosen).T, posinf=0, neginf=0)
     # Channels count alike: a trigger may be huge, and the same in every subject.
     values /= np.linalg.norm(values, axis=1, keepdims=True).clip(1e-300)

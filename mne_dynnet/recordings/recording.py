@@ -8,6 +8,7 @@ from pathlib import Path
 
 import mne
 
+from .._utils.errors import NotApplicableError
 from . import bids
 from .epoching import Trials, as_epochs, cut, event_samples, join
 from .fingerprint import digest_run
@@ -96,6 +97,8 @@ class Recording:
                 yield
         except OSError as error:
             raise OSError(f"{self.label}: {error}") from error
+        except NotApplicableError as error:
+            raise NotApplicableError(f"{self.label}: {error}") from error
         except ValueError as error:
             raise ValueError(f"{self.label}: {error}") from error
         except (RuntimeError, AttributeError, AssertionError, EOFError) as error:
@@ -112,7 +115,7 @@ def check_duration(runs: list[Data], least: float) -> None:
         for run in runs
     )
     if duration < least:
-        raise ValueError(
+        raise NotApplicableError(
             f"it is too short, {duration:.3g} s, for an analysis that needs "
             f"{least:.3g} s; use a longer recording."
         )

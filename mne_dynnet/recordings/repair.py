@@ -24,6 +24,8 @@ class Repairs:
     names: dict[str, str]
     interpolated: list[str]
     missing: dict[str, tuple[np.ndarray, int]]
+    #: Whether to subtract the channels' mean, because the study's references differ.
+    average_reference: bool = False
 
 
 def load_needed(run: Data, repairs: Repairs, bads: list[str]) -> None:
@@ -76,6 +78,10 @@ def interpolate(run: Data, repairs: Repairs) -> None:
     _pick(run, list(repairs.names))
     if renamed := {old: new for old, new in repairs.names.items() if old != new}:
         run.rename_channels(renamed)
+    if repairs.average_reference:
+        run.apply_function(
+            lambda data: data - data.mean(axis=-2, keepdims=True), channel_wise=False
+        )
 
 
 def _add_missing(run: Data, repairs: Repairs) -> None:

@@ -14,6 +14,31 @@ _FLAT = 1e-6
 _DROPOUT_SHARE = 0.1
 _WINDOW_SECONDS = 2.0
 _WINDOWS_AT_ONCE = 32
+_LONGEST_EXCERPT = 24
+
+
+class Excerpt:
+    """Evenly spaced trials or windows of a run that is read a block at a time."""
+
+    def __init__(self, rows: list[int], sfreq: float) -> None:
+        self.sfreq = sfreq
+        self.n_seen = 0
+        self._rows = rows
+        self._stride = 1
+        self._kept: list[np.ndarray] = []
+
+    def add(self, block: np.ndarray) -> None:
+        """Take a share of the next trials, and thin out those that were kept."""
+        while self.n_seen + len(block) > self._stride * _LONGEST_EXCERPT:
+            self._kept, self._stride = self._kept[::2], 2 * self._stride
+        due = block[-self.n_seen % self._stride :: self._stride]
+        self._kept += [trial[self._rows] for trial in due]
+        self.n_seen += len(block)
+
+    @property
+    def data(self) -> np.ndarray:
+        """The trial × channel × time samples."""
+        return np.array(self._kept)
 
 
 def cut_windows(raw: mne.io.BaseRaw) -> Iterator[np.ndarray]:

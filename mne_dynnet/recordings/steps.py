@@ -22,13 +22,14 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._runtime.logging import logger
+from .._runtime.logging import logger, warn
 from .._utils.arguments import check_option
 from ..preprocessing._delay_estimate import ChannelDelays, screen_for_delays
 from ..preprocessing.csd import convert_to_csd
 from ..sensors import with_montage
 from ..sensors.geometry import channel_positions
 from ..sensors.picks import pick_sensors
+from ..sensors.references import why_not_one_scalp
 from . import repair
 from .channels import projected_channels
 from .cleaning import Cleaning, clean, mark_artifacts
@@ -142,6 +143,9 @@ def prepare_epochs(
     if interpolated or projected_channels(own.info) or lacks_positions(own.info):
         own = with_montage(epochs)
     if lacks_positions(own.info) or 2 * len(interpolated) >= len(names):
+        interpolated = []
+    if interpolated and (reason := why_not_one_scalp(mne.pick_info(own.info, rows))):
+        warn(f"Bad channels were left out and not interpolated, since {reason}.")
         interpolated = []
     kept = {name: name for name in names if name in interpolated or name not in bads}
     repairs = repair.Repairs(kept, interpolated, missing={})

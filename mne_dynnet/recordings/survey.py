@@ -8,8 +8,15 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._runtime.logging import warn
+from .._utils.mne_private import event_sfreq
+from .._utils.overlap import describe_removal, locate_epochs, remove_overlap
+from .._utils.wording import enumerate_some
 from ..limits import check_recording_size
+from ..sensors.geometry import are_bipolar
+from ..sensors.references import stated_references, why_not_one_scalp
 from . import screening
+from .bridges import find_bridges
 from .channels import (
     can_interpolate,
     choose_nodes,
@@ -17,6 +24,7 @@ from .channels import (
     named_picks,
     projected_channels,
 )
+from .copies import Signature, find_copied_recordings, project_trials
 from .epoching import Span, Trials, cut, held_span, keep_breaks, trial_times
 from .formats import Data
 from .reading import Reading
@@ -37,6 +45,14 @@ class Survey:
     locs: np.ndarray
     coil_types: list[int]
     can_interpolate: bool
+    #: Why EEG channels must not be mixed, although they may have positions.
+    not_one_scalp: str | None
+    #: Whether these are EEG potentials against a reference, and not bipolar ones.
+    is_referential: bool
+    #: The references that the names of EEG channels state.
+    references: list[str]
+    #: What tells a copy of this recording under another name.
+    signature: Signature
     #: Of CTF's compensation, in each run; none for other sensors.
     grades: list[int]
     #: Why a channel cannot be used as it is.
@@ -86,8 +102,9 @@ def survey_recording(
         check_recording_size(len(names), len(times) if span else None)
         trials = asked.find(runs) if asked else None
         screened = _choose_screened(runs[0], names, unplaced)
-        measures = _measure(runs, screened, trials, span)
+        measures, excerpts = _measure(runs, screened, trials, span)
     screening.check_finite(measures, screened, trials is not None)
+    signature = _sign(excerpts, screened)
     if reading.find_bads:
         found, dropouts = screening.screen(
             measures, screened, trials is not None, ch_type in _SCALP_TYPES
@@ -102,6 +119,17 @@ def survey_recording(
             "flat or oversized; check the recording."
         )
     placed = [index for index, name in enumerate(names) if name not in unplaced]
+    placed_info = mne.pick_info(info, placed)
+    not_one_scalp = why_not_one_scalp(placed_info) if ch_type == "eeg" else None
+    interpolable = can_interpolate(placed_info) and not not_one_scalp
+    is_referential = ch_type == "eeg" and not are_bipolar(info)
+    if reading.find_bads and is_referential:
+        good = [name for name in screened if name in names and name not in faults]
+        rows, excerpt = [screened.index(name) for name in good], excerpts[0]
+        bridges = find_bridges(excerpt.data[:, rows], excerpt.sfreq, good)
+        faults |= _judge_bridges(bridges, len(good), interpolable)
+    if is_cut and reading.trials is None:
+        trials, times = _without_overlap(runs, trials, times, screened)
     sfreq, (first, last) = float(slowest.info["sfreq"]), held_span(runs)
     n_samples = sum(round(len(run) * sfreq / run.info["sfreq"]) for run in runs)
     return {
@@ -109,7 +137,11 @@ def survey_recording(
         "ch_type": ch_type,
         "locs": np.array([channel["loc"] for channel in info["chs"]]),
         "coil_types": [int(channel["coil_type"]) for channel in info["chs"]],
-        "can_interpolate": can_interpolate(mne.pick_info(info, placed)),
+        "can_interpolate": interpolable,
+        "not_one_scalp": not_one_scalp,
+        "is_referential": is_referential,
+        "references": _references(placed_info) if is_referential else [],
+        "signature": signature,
         "grades": [int(run.compensation_grade) for run in runs if ch_type == "mag"],
         "faults": faults,
         "guesses": guesses,
@@ -136,8 +168,9 @@ def _choose_screened(run: Data, names: list[str], unplaced: list[str]) -> list[s
 
 def _measure(
     runs: list[Data], names: list[str], trials: pd.DataFrame | None, span: Span | None
-) -> np.ndarray:
-    measures = []
+) -> tuple[np.ndarray, list[screening.Excerpt]]:
+    """Return the measures of all trials or windows, and an excerpt of each run."""
+    measures, excerpts = [], []
     for number, run in enumerate(runs):
         rows = [run.ch_names.index(name) for name in names]
         if trials is None or span is None:
@@ -146,10 +179,66 @@ def _measure(
         else:
             positions = trials["_position"][trials["_run"] == number].to_numpy()
             blocks = iter([cut(run, positions, span)[0]])
-        measures += [screening.measure(block)[:, rows] for block in blocks]
+        excerpt = screening.Excerpt(rows, run.info["sfreq"])
+        for block in blocks:
+            measures.append(screening.measure(block)[:, rows])
+            excerpt.add(block)
+        excerpts += [excerpt] * bool(excerpt.n_seen)
     if not measures:
         raise ValueError("BAD annotations cover the whole recording; remove some.")
-    return np.concatenate(measures)
+    return np.concatenate(measures), excerpts
+
+
+def _sign(excerpts: list[screening.Excerpt], names: list[str]) -> Signature:
+    """Return the recording's signature, and refuse runs that are copies."""
+    values = [project_trials(excerpt.data).T for excerpt in excerpts]
+    if len(set(find_copied_recordings([(names, one) for one in values]))) < len(values):
+        raise ValueError("Two of its runs hold identical data; remove the copy.")
+    return names, np.hstack(values)
+
+
+def _references(info: mne.Info) -> list[str]:
+    """Return the references in the names, unless a later one has replaced them."""
+    return [] if info["custom_ref_applied"] else stated_references(info["ch_names"])
+
+
+def _judge_bridges(
+    bridges: list[list[str]], n_good: int, interpolable: bool
+) -> dict[str, str]:
+    """Return bridged electrodes as faults, or warn if they cannot be repaired."""
+    if interpolable and 2 * sum(map(len, bridges)) < n_good:
+        return {
+            name: f"bridged with {', '.join(other for other in own if other != name)}"
+            for own in bridges
+            for name in own
+        }
+    if bridges:
+        listed = enumerate_some([" and ".join(own) for own in bridges])
+        warn(
+            f"Some electrodes are bridged ({listed}) and cannot be interpolated, so "
+            "their coupling is an artefact; mark them as bad."
+        )
+    return {}
+
+
+def _without_overlap(
+    runs: list[Data], trials: pd.DataFrame, times: np.ndarray, names: list[str]
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Return resting epochs that share no samples, and the times to keep of them."""
+    kept, seconds = [], np.inf
+    for number, rows in trials.groupby("_run"):
+        run, positions = runs[number], rows["_position"].to_numpy()
+        sfreq, few = run.info["sfreq"], sorted(names)[:: max(1, len(names) // 4)]
+        onsets = run.events[positions, 0] * sfreq / event_sfreq(run)
+        starts = locate_epochs(run.get_data(few)[positions], onsets)
+        apart, length = remove_overlap(starts, len(run.times))
+        kept.append(rows.iloc[apart])
+        seconds = min(seconds, length / sfreq)
+    left = pd.concat(kept)
+    cropped = times[: round(seconds * min(run.info["sfreq"] for run in runs))]
+    if len(left) < len(trials) or len(cropped) < len(times):
+        warn(describe_removal(len(left), len(trials), seconds))
+    return left, cropped
 
 
 def _describe_trials(trials: pd.DataFrame, conditions: Sequence[Event]) -> pd.DataFrame:

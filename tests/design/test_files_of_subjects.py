@@ -32,3 +32,40 @@ def test_column_that_may_hold_the_groups_is_named():
         assert read_design(table, FILES).groups is None
     with pytest.raises(ValueError, match="no column 'dose'"):
         read_design(table, FILES, column="dose")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "S00_Sess01 S00_Sess02 S01_Sess01",
+        "S001R01 S001R02",
+        "anna_run-1 anna_run-2",
+        "annaRun1 annaRun2",
+        "ses1/P01 ses2/P01",
+        "Subject00_1 Subject00_2",
+        "p07_pre p07_post",
+        "12_T1 12_T2",
+    ],
+)
+def test_names_of_one_person_get_a_warning(names):
+    [note] = read_design(None, recordings(*names.split())).notes
+    assert ", ".join(names.split()[:2]) in note and "same person" in note
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "sub-01 sub-02",
+        "S001 S002",
+        "co2a0000364 co2a0000365 co2c0000364",
+        "S001R01 S002R01 S003R02",
+        "s01_rest s02_rest s010_rest",
+        "control/S01 patient/S01",
+        "site1_S01 site1_S02 site2_S01",
+        "participant1 participant2",
+        "2021_s01 2021_s02",
+        "rec1 rec2",
+    ],
+)
+def test_ordinary_names_get_none(names):
+    assert read_design(None, recordings(*names.split())).notes == []

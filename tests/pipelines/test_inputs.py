@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import mne_dynnet as dn
+from mne_dynnet.design import read_design
 from mne_dynnet.pipelines import SubjectsFailed
 from mne_dynnet.pipelines.inputs import align_recordings
 from mne_dynnet.recordings import find_recordings
@@ -15,7 +16,8 @@ from mne_dynnet.study import open_study
 def align(inputs, rule="interpolate", **options):
     with open_study() as study:
         recordings = find_recordings(inputs)
-        aligned, table = align_recordings(study, recordings, Reading(**options), rule)
+        reading, design = Reading(**options), read_design(None, recordings)
+        aligned, table = align_recordings(study, recordings, reading, rule, design)
         study.check_failures(len(aligned))
     return [prepare(one)[0] for one in aligned.values()], table.to_numpy().tolist()
 
@@ -25,20 +27,21 @@ def three(make_epochs):
     return {name: make_epochs(seed, burst=0) for seed, name in enumerate("abc")}
 
 
-def test_bad_and_missing_channels_are_interpolated_as_mne_does(three):
-    expected = dn.sensors.with_montage(three["a"])
-    expected.info["bads"] = ["Cz"]
-    expected.interpolate_bads(verbose="error")
-    three["b"] = three["a"].copy().drop_channels("Cz")
+def test_bad_and_missing_channels_are_interpolated_as_mne_does(three, make_epochs):
+    by_mne = [dn.sensors.with_montage(three[name]) for name in "ab"]
+    for expected in by_mne:
+        expected.info["bads"] = ["Cz"]
+        expected.interpolate_bads(verbose="error")
+    three["b"].drop_channels("Cz")
     three["a"].info["bads"] = ["Cz"]
     three["a"].get_data(copy=False)[:, 1] = np.nan
-    three["d"] = three["c"]
+    three["d"] = make_epochs(3, burst=0)
     epochs, table = align(three)
     assert table == [
         ["a", "Cz", "marked bad", "interpolated"],
         ["b", "Cz", "missing", "interpolated"],
     ]
-    for mended in epochs[:2]:
+    for mended, expected in zip(epochs[:2], by_mne, strict=True):
         assert mended.ch_names == expected.ch_names
         np.testing.assert_allclose(mended.get_data(), expected.get_data(), atol=1e-7)
 
@@ -60,11 +63,12 @@ def test_reduction_to_the_common_set(three, options):
 
 
 def test_spelling_and_order_do_not_matter(three):
-    three["b"] = three["a"].copy().reorder_channels(three["a"].ch_names[::-1])
+    expected = three["b"].get_data()
+    three["b"].reorder_channels(three["a"].ch_names[::-1])
     three["b"].rename_channels(lambda name: f"EEG {name.upper()}-Ref")
     (first, second, _), table = align(three)
     assert not table and first.ch_names == second.ch_names
-    np.testing.assert_array_equal(first.get_data(), second.get_data())
+    np.testing.assert_array_equal(second.get_data(), expected)
 
 
 @pytest.mark.parametrize("unit", [1.0, 1e-8])
@@ -115,8 +119,10 @@ def test_a_montage_file_places_unknown_names(make_epochs, tmp_path):
 
 
 def test_epochs_that_adjoin_still_do_so_within_their_runs():
+    rng = np.random.default_rng(0)
+
     def run(sfreq):
-        data = np.random.default_rng(0).normal(size=(3, 8 * sfreq))
+        data = rng.normal(size=(3, 8 * sfreq))
         raw = mne.io.RawArray(data, mne.create_info(3, sfreq, "misc"))
         return mne.make_fixed_length_epochs(raw, 2.0, preload=True)
 

@@ -5,7 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from ...design import Design
 from ...study import Study
+from ..replicates import leave_out_short
 from .recording import UsableData
 
 # Cropping a whole study to one aborted recording would waste the others.
@@ -16,7 +18,10 @@ _FEWEST_TO_SPARE = 8
 
 
 def agree_durations(
-    study: Study, measured: Mapping[str, UsableData], asked: float | None
+    study: Study,
+    measured: Mapping[str, UsableData],
+    asked: float | None,
+    design: Design,
 ) -> tuple[dict[str, float], list[str]]:
     """Return the seconds to use in each band, and the recordings that have them.
 
@@ -34,13 +39,14 @@ def agree_durations(
         for band in usual.index[usual == 0]:
             study.note(f"Skipped {band}: {found[band][seconds[band] == 0].iloc[0]}")
         usual = usual[usual > 0]
-    kept = []
+    kept, short = [], {}
     for name, own in found[usual.index].iterrows():
         faults = (_fault(band, own[band], usual[band], asked) for band in usual.index)
         if fault := next(filter(None, faults), None):
-            study.fail(str(name), "durations", fault)
+            short[str(name)] = fault
         else:
             kept.append(str(name))
+    leave_out_short(study, "durations", short, kept, design)
     if not kept:
         study.check_failures(0)
     if asked:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
+from ..._utils.arguments import limit_draws
 from ...decoding.design import positive_class
 from ...estimators import configure_estimator
 from ...estimators.capabilities import Bands
@@ -37,6 +38,7 @@ class RestingRun(Run[RestingOptions, RestingAnalysis]):
     @classmethod
     def start(cls, options: RestingOptions, study: Study) -> RestingRun:
         """Return a run without any results."""
+        limit_draws("n_permutations", options.n_permutations)
         estimator = configure_estimator(options.estimator)
         return cls(options, study, RestingAnalysis(), estimator=estimator)
 
@@ -52,11 +54,7 @@ class RestingRun(Run[RestingOptions, RestingAnalysis]):
             return
         positive_class(list(design.names), options.positive)
         group, size = min(design.sizes.items(), key=lambda item: item[1])
-        if size < 2:
-            raise ValueError(
-                f"Group {group!r} has one subject, and a comparison needs two; add "
-                "subjects, or leave that group out."
-            )
+        design.check_group_sizes()
         if options.n_repeats and (options.n_folds or 0) > size:
             raise ValueError(
                 f"Group {group!r} has {size} subjects, fewer than the "

@@ -44,7 +44,9 @@ def plan(run: RestingRun) -> None:
         bands=bands,
         find_artifacts=options.find_artifacts,
     )
-    durations, long_enough = agree_durations(study, usable, options.duration)
+    durations, long_enough = agree_durations(
+        study, usable, options.duration, run.design
+    )
     run.go_on_with(long_enough)
     for label, one in run.recordings.items():
         run.recordings[label] = replace(one, artifacts=usable[label]["artifacts"])
