@@ -209,4 +209,4 @@ def test_a_baseline_in_milliseconds_is_pointed_out(make_epochs):
 
 def test_a_decim_beyond_the_epoch_is_refused_by_name(make_epochs):
     with pytest.raises(ValueError, match="decim=1,000,000,000 keeps only one"):
-        dn.analyze_events(make_epochs(), decim=10**9, n_jobs=1)
+        dn.analyze_events(make_epochs(0), decim=10**9, n_jobs=1)
