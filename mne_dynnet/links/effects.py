@@ -38,8 +38,9 @@ def estimate_effects(
     def measure(label: str) -> dict[str | None, tuple[np.ndarray, np.ndarray]]:
         changes, own = ReplicateChanges(), [pooled.recordings[label]]
         n_runs = 1 + any(link.weights[EITHER_SIGN] for link in links)
-        for spectra in pooled.spectra(own, conditions, n_runs):
-            pooled.add(changes, own, [spectra], 1, compared=False)
+        leakage = pooled.tested_leakage(own, compared=False)
+        for spectra in pooled.spectra(own, conditions, n_runs, leakage):
+            changes.add([spectra], leakage, own[0].interpolated, 1)
         strengths = np.array(
             [
                 [k.weights @ one[:, k.state, k.edge] for k in links]

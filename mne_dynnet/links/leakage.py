@@ -25,6 +25,8 @@ _RIDGE = 1e-3
 # A dipole belongs to a node that sees this share of its peak.
 _NEAR_PEAK = 0.7
 _BEST_FITS = 5
+# A projector that leaves less than this of a pattern has removed it.
+_REMOVED = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,12 @@ class Leakage:
         for matrix, power in zip(flat, powers, strict=True):
             matrix -= (g * power) @ g.T
         return flat.reshape(matrices.shape)
+
+    def after(self, projector: np.ndarray | None) -> "Leakage":
+        """Return the model after the projection that the data have been through."""
+        if projector is None:
+            return self
+        return Leakage(_of_length_one(projector @ self.patterns, _REMOVED), self.axial)
 
     def sources(self, node: int, profile: np.ndarray, signed: bool) -> np.ndarray:
         """Return the few sources under a node that fit a profile, with one at it."""
@@ -108,6 +116,15 @@ def sensor_leakage(recordings: Sequence[BandTrials]) -> Leakage:
     )
 
 
+def mean_projector(recordings: Sequence[BandTrials]) -> np.ndarray | None:
+    """Return the mean of the recordings' projectors, or None if none has one."""
+    known = [one.projector for one in recordings if one.projector is not None]
+    if not known:
+        return None
+    others = (len(recordings) - len(known)) * np.eye(len(known[0]), dtype=np.float32)
+    return (sum(known) + others) / len(recordings)
+
+
 def region_leakage(recordings: Sequence[BandTrials]) -> Leakage:
     """Draw patterns from the recordings' own inverse operators."""
     rng, drawn = np.random.default_rng(0), []
@@ -128,9 +145,10 @@ def _every_orientation(gains: np.ndarray) -> np.ndarray:
     return (gains[:, first] + gains[:, second]).reshape(-1, gains.shape[-1]).T
 
 
-def _of_length_one(patterns: np.ndarray) -> np.ndarray:
+def _of_length_one(patterns: np.ndarray, shortest: float = 0.0) -> np.ndarray:
     lengths = np.linalg.norm(patterns, axis=0)
-    return (patterns[:, lengths > 0] / lengths[lengths > 0]).astype(np.float32)
+    kept = lengths > shortest
+    return (patterns[:, kept] / lengths[kept]).astype(np.float32)
 
 
 def _spiral(n: int) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import TypeVar
 
@@ -19,8 +19,10 @@ from ..states import NetworkStates
 from ..stats.sign_flips import fewest_replicates
 from ..time_frequency._transform import split_evenly
 from .changes import ReplicateChanges
-from .leakage import Leakage, region_leakage, sensor_leakage
+from .evoked_variation import Variation, fit_variation, without_variation
+from .leakage import Leakage, mean_projector, region_leakage, sensor_leakage
 from .periods import Baseline, Periods, choose_periods
+from .responses import average_responses, response_evidence, response_weights
 from .spectra import Spectra, average, cross_spectra, select
 from .trials import BandTrials
 from .windows import Windows
@@ -32,6 +34,9 @@ _BLOCKS = 24
 _PARTS = 8
 # Halves of fewer trials would share too much of the average that was subtracted.
 _FEWEST_TO_HALVE = 20
+# A factorised leakage model takes about 10 MB.
+_MOST_MODELS_KEPT = 24
+_SAME_PROJECTOR = 1e-4
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class PooledRecordings:
     periods: Periods
     alpha: float
     n_jobs: int | None = 1
+    _models: dict[tuple[int, ...], Leakage] = field(default_factory=dict, init=False)
+    _variations: dict[tuple, dict] = field(default_factory=dict, init=False)
 
     @property
     def first(self) -> BandTrials:
@@ -64,11 +71,26 @@ class PooledRecordings:
 
     @cached_property
     def leakage(self) -> Leakage | None:
-        """The model that the subjects share, if there is one."""
-        if not self.first.kind:
-            return None
-        model = region_leakage if self.first.kind == "regions" else sensor_leakage
-        return model(list(self.recordings.values()))
+        """The model of the average subject, if there is one."""
+        return self._before_cleaning and self._before_cleaning.after(self._projector)
+
+    def leakage_of(self, own: Sequence[BandTrials]) -> Leakage | None:
+        """Return the model of one subject: its own inverse, or its own cleaning."""
+        if (key := tuple(map(id, own))) in self._models:
+            return self._models[key]
+        if self.first.kind == "regions":
+            model = region_leakage(own)
+        elif (
+            self._before_cleaning is None or (projector := mean_projector(own)) is None
+        ):
+            return self._before_cleaning
+        elif np.abs(projector - self._projector).max() < _SAME_PROJECTOR:
+            return self.leakage
+        else:
+            model = self._before_cleaning.after(projector)
+        if len(self._models) < _MOST_MODELS_KEPT:
+            self._models[key] = model
+        return model
 
     @cached_property
     def layout(self) -> SensorLayout | None:
@@ -93,8 +115,9 @@ class PooledRecordings:
         ) -> ReplicateChanges:
             changes = ReplicateChanges()
             for own, n_replicates, n_runs in some:
-                sides = self.spectra(own, sets, n_runs)
-                self.add(changes, own, sides, n_replicates, compared)
+                leakage = self.tested_leakage(own, compared)
+                sides = self.spectra(own, sets, n_runs, leakage, compared)
+                changes.add(sides, leakage, _interpolated(own), n_replicates)
             return changes
 
         # The parts do not depend on n_jobs, so neither does the order of the sums.
@@ -111,40 +134,85 @@ class PooledRecordings:
         """Return what a function makes of each subject's recordings."""
         return map_threads(function, self.subjects.values(), self.n_jobs)
 
-    def spectra(
-        self, own: Sequence[BandTrials], conditions: Sequence[str | None], n_runs: int
-    ) -> list[Spectra]:
-        """Return the spectra of one subject's recordings, for each condition."""
-        each = [
-            cross_spectra(one, self._windows(one.times.tobytes()), conditions, n_runs)
-            for one in own
-        ]
-        return [average(side) for side in zip(*each, strict=True)]
+    def tested_leakage(
+        self, own: Sequence[BandTrials], compared: bool
+    ) -> Leakage | None:
+        """Return a subject's model if coupling at zero lag can be tested."""
+        # Without a reference, nothing cancels the model's errors for steady sources.
+        is_tested = compared or self.periods.reference != "none"
+        return self.leakage_of(own) if is_tested else None
 
-    def add(
+    def spectra(
         self,
-        changes: ReplicateChanges,
         own: Sequence[BandTrials],
-        sides: list[Spectra],
-        n_replicates: int,
-        compared: bool,
-    ) -> None:
-        """Add one subject's spectra, of all trials or of two conditions."""
-        if compared and self.periods.reference == "rest":
-            # The rest of the epoch would mirror a difference into the other states.
-            sides = [side.alone() for side in sides]
-        leakage = region_leakage(own) if self.first.kind == "regions" else self.leakage
-        if self.periods.reference == "none" and not compared:
-            # Nothing cancels the model's errors for all the steady sources.
-            leakage = None
-        interpolated = np.any([one.interpolated for one in own], axis=0)
-        changes.add(sides, leakage, interpolated, n_replicates)
+        conditions: Sequence[str | None],
+        n_runs: int,
+        leakage: Leakage | None,
+        compared: bool = False,
+    ) -> list[Spectra]:
+        """Return a subject's spectra by condition, without evoked variation."""
+        # The rest of the epoch would mirror a difference into the other states.
+        alone = compared and self.periods.reference == "rest"
+        weights = self._response_weights * np.array([1, not alone], "f")[:, None, None]
+        sides: list[list[Spectra]] = [[] for _ in conditions]
+        for one in own:
+            windows = self._windows(one.times.tobytes())
+            each = cross_spectra(one, windows, conditions, n_runs)
+            for side, condition, spectra in zip(sides, conditions, each, strict=True):
+                spectra = spectra.alone() if alone else spectra
+                if weights.any():
+                    trials = select(one, condition)
+                    responses = average_responses(one, trials, n_runs)
+                    key = id(one), condition, alone, leakage is None
+                    if key not in self._variations:
+                        self._variations[key] = fit_variation(
+                            spectra,
+                            one,
+                            responses,
+                            windows,
+                            weights,
+                            leakage,
+                            len(trials),
+                        )
+                    fitted = self._variations[key]
+                    spectra = without_variation(spectra, responses, windows, fitted)
+                side.append(spectra)
+        return [average(side) for side in sides]
+
+    def variation(
+        self, recording: BandTrials, condition: str | None, leakage: Leakage | None
+    ) -> dict[tuple[int, int], Variation]:
+        """Return how a recording's evoked response varies, by side and state."""
+        key = id(recording), condition, False, leakage is None
+        if key not in self._variations and self._response_weights.any():
+            self.spectra([recording], [condition], 1, leakage)
+        return self._variations.get(key, {})
 
     @property
     def halves(self) -> int:
         """Two if every recording has the trials for two halves, or else one."""
         counts = (len(one.events) for one in self.recordings.values())
         return 1 + (min(counts) >= _FEWEST_TO_HALVE)
+
+    @cached_property
+    def _before_cleaning(self) -> Leakage | None:
+        if not self.first.kind:
+            return None
+        model = region_leakage if self.first.kind == "regions" else sensor_leakage
+        return model(list(self.recordings.values()))
+
+    @cached_property
+    def _projector(self) -> np.ndarray | None:
+        return mean_projector(list(self.recordings.values()))
+
+    @cached_property
+    def _response_weights(self) -> np.ndarray:
+        return response_weights(
+            [
+                response_evidence(one, self._windows(one.times.tobytes()))
+                for one in self.recordings.values()
+            ]
+        )
 
     @cached_property
     def _windows(self) -> Callable[[bytes], list[Windows]]:
@@ -262,6 +330,10 @@ def _spelt_as(model: list[str], recording: BandTrials) -> BandTrials:
     )
     layout = recording.layout and replace(recording.layout, names=names)
     return replace(recording, names=names, inconsistent=inconsistent, layout=layout)
+
+
+def _interpolated(recordings: Sequence[BandTrials]) -> np.ndarray:
+    return np.any([one.interpolated for one in recordings], axis=0)
 
 
 def _count(recording: BandTrials, conditions: Sequence[str | None]) -> int:

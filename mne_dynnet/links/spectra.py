@@ -1,7 +1,7 @@
 """A recording's cross-spectra in each state and its reference."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +20,8 @@ class Spectra:
     cross: np.ndarray
     #: Side × run × state × node, with the evoked response.
     power: np.ndarray
+    #: For one recording, by side and state: the factor of each window's cross-spectrum.
+    window_weights: dict[tuple[int, int], np.ndarray] = field(default_factory=dict)
 
     @property
     def decibels(self) -> np.ndarray:
@@ -32,7 +34,8 @@ class Spectra:
     def alone(self) -> "Spectra":
         """Return the states without their reference."""
         first = np.array([1, 0], np.float32)[:, None, None, None]
-        return Spectra(self.cross * first[..., None], self.power * first)
+        cross = self.cross * first[..., None]
+        return Spectra(cross, self.power * first, self.window_weights)
 
 
 def average(spectra: Sequence[Spectra]) -> Spectra:
@@ -81,6 +84,8 @@ def cross_spectra(
         for trials, into in zip(chosen, spectra, strict=True):
             for side, weight in enumerate(weights):
                 shares = np.sqrt(weight * n_runs / (weight[trials].sum() * unit))
+                squared = np.square(shares[trials])
+                into.window_weights[side, state] = squared.sum(axis=0) / n_runs
                 for run, some in enumerate(np.array_split(trials, n_runs)):
                     z = induced[side][:, some] * shares[some, :, None]
                     z = z.reshape(n_nodes, -1)

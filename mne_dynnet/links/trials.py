@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from math import isqrt
 from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
+from scipy import linalg
 
+from .._runtime.logging import warn
 from .._utils.errors import NotApplicableError
 from ..connectivity.bands import Band, BandLike, centre, describe, read_band
 from ..io import Result
@@ -17,8 +20,10 @@ from ..preprocessing.csd import FEWEST_FOR_CSD, csd_matrix
 from ..sensors import SensorLayout, sensor_layout
 from ..sensors.geometry import COIL_BITS, are_bipolar, channel_positions
 from ..sensors.picks import pick_sensors
+from ..sensors.references import why_not_one_scalp
 from ..sensors.regions import leakage_patterns
 from .inconsistent_channels import find_inconsistent_channels
+from .projection import find_projector
 
 if TYPE_CHECKING:
     from .._utils.types import Picks
@@ -55,6 +60,8 @@ class BandTrials(Result):
     inconsistent: list[str]
     #: Trial × channel × time of the EOG at ``times``, if the recording has any.
     eog: np.ndarray | None = None
+    #: Node × node: what SSP, ICA or Maxwell filtering has done to every topography.
+    projector: np.ndarray | None = None
 
     def summary(self) -> dict[str, Any]:
         """Return the facts that the text and notebook displays show."""
@@ -65,7 +72,7 @@ class BandTrials(Result):
         if names == self.names:
             return self
         rows = [self.names.index(name) for name in names]
-        data = self.data[:, rows]
+        data, projector = self.data[:, rows], self.projector
         return replace(
             self,
             data=data - data.mean(axis=1, keepdims=True) * (self.kind == "eeg"),
@@ -75,6 +82,7 @@ class BandTrials(Result):
             layout=self.layout and self.layout.pick(names),
             patterns=None if self.patterns is None else self.patterns[..., rows],
             interpolated=self.interpolated[rows],
+            projector=None if projector is None else projector[np.ix_(rows, rows)],
         )
 
 
@@ -118,6 +126,7 @@ def band_trials(
     kind = "regions" if patterns is not None else _kind(info, csd)
     factor = sfreq / (_SAMPLES_PER_CYCLE * band[1])
     data, times = _read(epochs, channels, factor), _thin(epochs.times, factor)
+    projector = _projector(data, info, kind, ~np.isin(info["ch_names"], interpolated))
     inconsistent: list[str] = []
     if kind in ("eeg", "csd"):
         data, rows = _filter_eeg(data, info, kind, 1 / (times[1] - times[0]))
@@ -142,6 +151,7 @@ def band_trials(
         patterns=None if patterns is None else patterns.astype(np.float16),
         interpolated=np.isin(info["ch_names"], [*interpolated, *inconsistent]),
         inconsistent=inconsistent,
+        projector=None if projector is None else projector.astype(np.float32),
     )
 
 
@@ -159,6 +169,32 @@ def _laplacian(packed: bytes) -> np.ndarray:
     return csd_matrix(info)
 
 
+def _projector(
+    data: np.ndarray, info: mne.Info, kind: str, own: np.ndarray
+) -> np.ndarray | None:
+    """Return what cleaning has done to the topographies, as the nodes will see it."""
+    if kind in ("", "regions") or not own.any():
+        return None
+    if kind in ("mag", "grad"):
+        return find_projector(data, info, own, np.zeros((own.sum(), 0)))
+    n = info["nchan"]
+    last = laplacian(channel_positions(info)) if kind == "csd" else np.eye(n) - 1 / n
+    inverse = _inverse(last.tobytes())
+    # Neither the reference nor what the Laplacian discards is a result of cleaning.
+    unseen = linalg.orth((np.eye(n) - inverse @ last)[own], 0.1)
+    is_csd = info.get_channel_types()[0] == "csd"
+    projector = find_projector(inverse @ data if is_csd else data, info, own, unseen)
+    if projector is None:
+        return None
+    return np.eye(n) - last @ (np.eye(n) - projector) @ inverse
+
+
+@lru_cache(maxsize=4)
+def _inverse(packed: bytes) -> np.ndarray:
+    flat = np.frombuffer(packed)
+    return np.linalg.pinv(flat.reshape(isqrt(len(flat)), -1), _SMALLEST_GAIN)
+
+
 def _filter_eeg(
     data: np.ndarray, info: mne.Info, kind: str, sfreq: float
 ) -> tuple[np.ndarray, list[int]]:
@@ -166,7 +202,7 @@ def _filter_eeg(
     positions, is_csd = channel_positions(info), info.get_channel_types()[0] == "csd"
     n = len(positions)
     last = laplacian(positions) if kind == "csd" else np.eye(n) - 1 / n
-    to_potentials = np.linalg.pinv(last, _SMALLEST_GAIN) if is_csd else np.eye(n)
+    to_potentials = _inverse(last.tobytes()) if is_csd else np.eye(n)
     # Only low frequencies are screened, because muscles make high ones local.
     slow = _thin(
         data[:: max(1, len(data) // _SCREENING_TRIALS)], sfreq / _SCREENING_RATE
@@ -188,6 +224,12 @@ def _kind(info: mne.Info, csd: bool) -> str:
         )
         return kind if all(described) else ""
     if kind == "eeg" and not are_bipolar(info):
+        if reason := why_not_one_scalp(info):
+            warn(
+                "Links were sought without a Laplacian or a model of leakage, since "
+                f"{reason}."
+            )
+            return ""
         return "csd" if csd else "eeg"
     return kind if kind == "csd" else ""
 

@@ -1,0 +1,199 @@
+"""Remove the coupling that trial-to-trial variation of the evoked response adds.
+
+A response whose gain or latency varies leaves a multiple of its own cross-spectrum in
+that of the residuals. The multiple is its relative variance. Components can vary
+separately, so the response is cut into consecutive parts, each with its own variance.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from ..connectivity.bands import centre
+from .leakage import Leakage
+from .responses import Responses
+from .spectra import Spectra
+from .trials import BandTrials
+from .windows import Windows, transform
+
+# Jitter alone reaches this relative variance when it halves the average's amplitude.
+_LARGEST_VARIANCE = 3.0
+_MOST_PARTS = 4
+_LOWEST_RELIABILITY = 0.2
+# The share of a node's power that always remains, so that it can serve as a unit.
+_LOWEST_POWER = 0.1
+
+
+@dataclass(frozen=True)
+class Variation:
+    """How the evoked response varies within a state, or within its reference."""
+
+    #: Part × time envelopes, which sum to one.
+    envelopes: np.ndarray
+    #: Part × part relative covariances.
+    covariances: np.ndarray
+
+    def factors(
+        self, responses: Responses, wavelets: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return two node × … × window × frequency factors of its cross-spectrum."""
+        first, second = responses.halves
+        mixed = self.covariances @ self.envelopes
+        return (
+            _coefficients(first[:, None] * self.envelopes[:, None], wavelets),
+            _coefficients(second[:, None] * mixed[:, None], wavelets),
+        )
+
+
+def fit_variation(
+    spectra: Spectra,
+    recording: BandTrials,
+    responses: Responses,
+    windows: list[Windows],
+    weights: np.ndarray,
+    leakage: Leakage | None,
+    n_trials: int,
+) -> dict[tuple[int, int], Variation]:
+    """Return the variation for each side and state that has nonzero ``weights``."""
+    fitted = {}
+    for state, laid in enumerate(windows):
+        sides = np.flatnonzero(weights[:, state].any(axis=1)).tolist()
+        if not sides:
+            continue
+        envelopes, templates, noise = [], [], []
+        for side in sides:
+            wavelets = _weighted_wavelets(spectra, laid, side, state)
+            # The reference is seldom one stretch of time, so it is not cut.
+            envelopes.append(
+                _envelopes(recording, wavelets, 1 if side else _MOST_PARTS)
+            )
+            own, error = _templates(responses, envelopes[-1], wavelets)
+            templates.append((-1) ** side * own)
+            noise.append(error)
+        n_samples = n_trials * max(1, laid.state[0].size / 2)
+        variances = _fit(
+            spectra.cross[:, :, state].mean(axis=1),
+            templates,
+            np.array(noise),
+            weights[:, state].max(axis=0) * ~recording.interpolated,
+            leakage,
+            n_samples,
+        )
+        for side, parts, own in zip(sides, envelopes, variances, strict=True):
+            covariances = np.full((len(parts), len(parts)), own[-1], np.float32)
+            np.fill_diagonal(covariances, own[: len(parts)])
+            fitted[side, state] = Variation(parts, covariances)
+    return fitted
+
+
+def without_variation(
+    spectra: Spectra,
+    responses: Responses,
+    windows: list[Windows],
+    fitted: dict[tuple[int, int], Variation],
+) -> Spectra:
+    """Return the spectra less what the fitted variation adds to them."""
+    cross = spectra.cross.copy()
+    for (side, state), variation in fitted.items():
+        wavelets = _weighted_wavelets(spectra, windows[state], side, state)
+        own = cross[side, :, state]
+        own -= _cross_spectrum(*variation.factors(responses, wavelets))
+        if len(own) > 1:
+            # The noise of the average is shared by all runs, and would pass for an
+            # effect that they agree on. So each run gets its jackknife pseudo-value.
+            variance = variation.covariances.mean(axis=1) @ variation.envelopes
+            scaled = _coefficients(responses.halves.sum(axis=0) * variance, wavelets)
+            for run, deviation in zip(own, responses.deviations, strict=True):
+                run -= _cross_spectrum(scaled, _coefficients(deviation, wavelets))
+        nodes = np.arange(own.shape[-1])
+        powers = (
+            one[..., nodes, nodes].real for one in (own, spectra.cross[side, :, state])
+        )
+        left, whole = (one.mean(axis=0) for one in powers)
+        own[:, nodes, nodes] += np.maximum(_LOWEST_POWER * whole - left, 0)
+    return replace(spectra, cross=cross)
+
+
+def _envelopes(recording: BandTrials, wavelets: np.ndarray, most: int) -> np.ndarray:
+    """Return overlapping parts of a cycle or more, which extend beyond the wavelets."""
+    times = recording.times
+    start, stop = times[wavelets.any(axis=(1, 2))][[0, -1]]
+    count = int(np.clip(round((stop - start) * centre(recording.band)), 1, most))
+    centres = start + (stop - start) * (np.arange(count) + 0.5) / count
+    return np.array([np.interp(times, centres, row) for row in np.eye(count)], "f")
+
+
+def _templates(
+    responses: Responses, envelopes: np.ndarray, wavelets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return terms that sum to the response's cross-spectrum, and noise like its error.
+
+    There is a term for each part, and a last one for all products of different parts.
+    Two halves of the trials share no noise, so their product has no bias.
+    """
+    first, second = (
+        np.array([_coefficients(half * one, wavelets) for one in envelopes])
+        for half in responses.halves
+    )
+    terms = list(map(_cross_spectrum, first, second))
+    first, second = first.sum(axis=0), second.sum(axis=0)
+    if len(terms) > 1:
+        terms.append(_cross_spectrum(first, second) - sum(terms))
+    return np.array(terms), _cross_spectrum(first + second, first - second) / 2
+
+
+def _fit(
+    cross: np.ndarray,
+    templates: list[np.ndarray],
+    noise: np.ndarray,
+    weights: np.ndarray,
+    leakage: Leakage | None,
+    n_samples: float,
+) -> list[np.ndarray]:
+    """Fit the templates to the imaginary part and the real part beyond leakage."""
+    stack = np.concatenate([cross[:1] - cross[1:], noise, *templates])
+    stack.real = 0 if leakage is None else leakage.remove(stack.real)
+    scales = np.sqrt(np.outer(weights, weights))
+    np.fill_diagonal(scales, 0)
+    stack *= scales
+    rows = stack.reshape(len(stack), -1).view(np.float32)
+    gram = (rows @ rows.T).astype(float)
+    ends = 1 + len(noise) + np.cumsum([0, *map(len, templates)])
+    floors, reliabilities = [], []
+    for side, own in enumerate(map(slice, ends[:-1], ends[1:])):
+        size = max(gram[own, own].sum(), np.finfo(np.float32).tiny)
+        # Noise in a regressor shrinks its coefficient by the regressor's reliability.
+        reliability = max(1 - gram[1 + side, 1 + side] / size, _LOWEST_RELIABILITY)
+        # A floor at zero would bias the variance of a response that does not vary.
+        products = (stack[own].sum(axis=0) * scales) @ cross
+        spread = np.einsum("sij,sji->", products, products).real / n_samples
+        error = np.sqrt(max(spread, 0)) / size / reliability
+        floors += [-min(error, _LARGEST_VARIANCE)] * len(templates[side])
+        reliabilities += [reliability] * len(templates[side])
+    # Least squares needs only a square root of the Gram matrix.
+    used = np.r_[0, ends[0] : ends[-1]]
+    values, vectors = np.linalg.eigh(gram[np.ix_(used, used)])
+    root = (vectors * np.sqrt(np.maximum(values, 0) / (values.max() or 1.0))).T
+    bounds = floors, _LARGEST_VARIANCE
+    fit = lsq_linear(root[:, 1:] * reliabilities, root[:, 0], bounds, "bvls")
+    return np.split(fit.x, ends[1:-1] - ends[0])
+
+
+def _weighted_wavelets(
+    spectra: Spectra, laid: Windows, side: int, state: int
+) -> np.ndarray:
+    """Return wavelets that give cross-spectra in the units of ``spectra``."""
+    wavelets = laid.reference if side else laid.state
+    return wavelets * np.sqrt(spectra.window_weights[side, state], dtype="f")[:, None]
+
+
+def _coefficients(signals: np.ndarray, wavelets: np.ndarray) -> np.ndarray:
+    """Return node × … × window × frequency coefficients of … × node × time."""
+    return transform(signals.reshape(-1, *signals.shape[-2:]), wavelets)
+
+
+def _cross_spectrum(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the Hermitian part of the product of two sets of coefficients."""
+    product = first.reshape(len(first), -1) @ second.reshape(len(first), -1).conj().T
+    return (product + product.conj().T) / 2
