@@ -31,14 +31,19 @@ memory = Memory(os.environ.get("LINKS_CACHE"), verbose=0)
 
 @cache
 def real_rest() -> list[mne.io.BaseRaw]:
-    """Return two minutes of each volunteer, with fsaverage's electrode positions."""
+    """Return two minutes of each volunteer, with fsaverage's electrode positions.
+
+    The channels are aligned first. Otherwise, aligning a cohort would give the planted
+    sources the opposite of the background's delays.
+    """
     raws = []
     for volunteer in VOLUNTEERS:
         files = mne.datasets.eegbci.load_data(volunteer, [1, 2], update_path=False)
         runs = [mne.io.read_raw_edf(file, preload=True) for file in files]
         raw = mne.concatenate_raws([run.filter(1, 40) for run in runs])
         mne.datasets.eegbci.standardize(raw)
-        raws.append(raw.set_annotations(None).set_montage("fsaverage_1005"))
+        raw = dn.preprocessing.align_channels(raw.set_montage("fsaverage_1005"))
+        raws.append(raw.set_annotations(None))
     return raws
 
 

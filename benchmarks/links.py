@@ -31,7 +31,7 @@ from measure import hardware, peak_megabytes
 from mne_connectivity import spectral_connectivity_epochs
 
 import mne_dynnet as dn
-from mne_dynnet.sensors.geometry import unit
+from mne_dynnet.sensors.geometry import fit_sphere, unit
 from mne_dynnet.simulation import LinkCohort, simulate_links
 from mne_dynnet.simulation.eeg_head import neuroscan_head
 from mne_dynnet.simulation.helmet import helmet_info
@@ -160,7 +160,13 @@ def curves() -> None:
 @cache
 def offset_helmet() -> dict:
     """Return 248 magnetometers, with a head that lies 2 cm off their centre."""
-    info, centre = helmet_info(64.0), np.array([0.005, -0.012, 0.015])
+    return head_off_centre(helmet_info(64.0))
+
+
+def head_off_centre(info: mne.Info) -> dict:
+    """Return the options that put a head 2 cm off the centre of MEG sensors."""
+    sensors = np.array([channel["loc"][:3] for channel in info["chs"]])
+    centre = fit_sphere(sensors)[:3] + np.array([0.005, -0.012, 0.015])
     rays = unit(np.random.default_rng(0).standard_normal((4000, 3)))
     depths = np.resize([0.07, 0.07, 0.055, 0.04], (len(rays), 1))
     points = mne.setup_volume_source_space(

@@ -69,7 +69,10 @@ class ReplicateChanges:
         first = sides[0]
         change, level = first.cross[0] - first.cross[1], first.cross.sum(axis=0)
         power, decibels = first.power, first.decibels
+        varied, varying = first.varying[0] - first.varying[1], first.varying.sum(axis=0)
         for second in sides[1:]:
+            varied -= second.varying[0] - second.varying[1]
+            varying = first.varying[0] + second.varying[0]
             change -= second.cross[0] - second.cross[1]
             level = first.cross[0] + second.cross[0]
             power, decibels = power + second.power[::-1], decibels - second.decibels
@@ -79,11 +82,15 @@ class ReplicateChanges:
         values = edge_values(change, leakage, (rows, columns))
         # An interpolated channel only repeats its neighbours.
         self.values.extend(values * ~(interpolated[rows] | interpolated[columns]))
-        self.induced.extend(np.einsum("rhsnn->rsn", change.real) / change.shape[1])
+        # Power keeps the evoked variation, as it sets the unit and the model's error.
+        induced = np.einsum("rhsnn->rsn", change.real) / change.shape[1]
+        self.induced.extend(induced + varied)
         total = power.mean(axis=1).sum(axis=0)
         self.shares.extend((power[0] - power[1]) / np.where(total > 0, total, np.inf))
         self.decibels.append(decibels)
         self.decibels_by_condition.append(np.array([one.decibels for one in sides]))
-        level = level.mean(axis=0)
+        level = level.mean(axis=0) + varying[..., None] * np.eye(
+            len(interpolated), dtype="f"
+        )
         self.level += n_replicates * level
         self.growth += (change.imag.mean(axis=(0, 1)) * level.imag)[..., rows, columns]

@@ -17,12 +17,12 @@ from .spectra import Spectra
 from .trials import BandTrials
 from .windows import Windows, transform
 
-# Jitter alone reaches this relative variance when it halves the average's amplitude.
-_LARGEST_VARIANCE = 3.0
+# The largest relative variance for an average that is half noise, and for a clear one.
+# Jitter alone gives a relative variance of three when it halves the average.
+_RELIABILITIES, _LARGEST_VARIANCES = (0.5, 0.9), (1.0, 3.0)
 _MOST_PARTS = 4
-_LOWEST_RELIABILITY = 0.2
-# The share of a node's power that always remains, so that it can serve as a unit.
-_LOWEST_POWER = 0.1
+# Correcting for a lower reliability than this would mostly amplify noise.
+_LOWEST_RELIABILITY = 0.75
 
 
 @dataclass(frozen=True)
@@ -106,13 +106,8 @@ def without_variation(
             scaled = _coefficients(responses.halves.sum(axis=0) * variance, wavelets)
             for run, deviation in zip(own, responses.deviations, strict=True):
                 run -= _cross_spectrum(scaled, _coefficients(deviation, wavelets))
-        nodes = np.arange(own.shape[-1])
-        powers = (
-            one[..., nodes, nodes].real for one in (own, spectra.cross[side, :, state])
-        )
-        left, whole = (one.mean(axis=0) for one in powers)
-        own[:, nodes, nodes] += np.maximum(_LOWEST_POWER * whole - left, 0)
-    return replace(spectra, cross=cross)
+    removed = np.einsum("...nn->...n", spectra.cross) - np.einsum("...nn->...n", cross)
+    return replace(spectra, cross=cross, varying=removed.real.mean(axis=1))
 
 
 def _envelopes(recording: BandTrials, wavelets: np.ndarray, most: int) -> np.ndarray:
@@ -160,23 +155,28 @@ def _fit(
     rows = stack.reshape(len(stack), -1).view(np.float32)
     gram = (rows @ rows.T).astype(float)
     ends = 1 + len(noise) + np.cumsum([0, *map(len, templates)])
-    floors, reliabilities = [], []
+    limits = []
     for side, own in enumerate(map(slice, ends[:-1], ends[1:])):
-        size = max(gram[own, own].sum(), np.finfo(np.float32).tiny)
-        # Noise in a regressor shrinks its coefficient by the regressor's reliability.
-        reliability = max(1 - gram[1 + side, 1 + side] / size, _LOWEST_RELIABILITY)
-        # A floor at zero would bias the variance of a response that does not vary.
+        # Absolute values keep components of opposite lags from cancelling.
+        size = max(np.abs(gram[own, own]).sum(), np.finfo(np.float32).tiny)
+        # Noise in a regressor shrinks its coefficient, unless it only rescales it.
+        shared = gram[own, 1 + side]
+        rescaling = shared @ np.linalg.pinv(gram[own, own], 1e-5, True) @ shared
+        reliability = 1 - (gram[1 + side, 1 + side] - rescaling) / size
+        cap = np.interp(reliability, _RELIABILITIES, _LARGEST_VARIANCES)
+        shrinkage = max(reliability, _LOWEST_RELIABILITY)
+        # A floor at zero would bias the variance of a response that does not vary, so
+        # it lies a standard error lower.
         products = (stack[own].sum(axis=0) * scales) @ cross
         spread = np.einsum("sij,sji->", products, products).real / n_samples
-        error = np.sqrt(max(spread, 0)) / size / reliability
-        floors += [-min(error, _LARGEST_VARIANCE)] * len(templates[side])
-        reliabilities += [reliability] * len(templates[side])
+        error = np.sqrt(max(spread, 0), dtype=float) / size / shrinkage
+        limits += [(-min(error, cap), cap, shrinkage)] * len(templates[side])
+    *bounds, shrinkages = np.transpose(limits)
     # Least squares needs only a square root of the Gram matrix.
     used = np.r_[0, ends[0] : ends[-1]]
     values, vectors = np.linalg.eigh(gram[np.ix_(used, used)])
     root = (vectors * np.sqrt(np.maximum(values, 0) / (values.max() or 1.0))).T
-    bounds = floors, _LARGEST_VARIANCE
-    fit = lsq_linear(root[:, 1:] * reliabilities, root[:, 0], bounds, "bvls")
+    fit = lsq_linear(root[:, 1:] * shrinkages, root[:, 0], bounds, "bvls")
     return np.split(fit.x, ends[1:-1] - ends[0])
 
 

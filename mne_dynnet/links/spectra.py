@@ -20,6 +20,8 @@ class Spectra:
     cross: np.ndarray
     #: Side × run × state × node, with the evoked response.
     power: np.ndarray
+    #: Side × state × node: the power that left ``cross`` with the evoked variation.
+    varying: np.ndarray
     #: For one recording, by side and state: the factor of each window's cross-spectrum.
     window_weights: dict[tuple[int, int], np.ndarray] = field(default_factory=dict)
 
@@ -35,15 +37,17 @@ class Spectra:
         """Return the states without their reference."""
         first = np.array([1, 0], np.float32)[:, None, None, None]
         cross = self.cross * first[..., None]
-        return Spectra(cross, self.power * first, self.window_weights)
+        return Spectra(
+            cross, self.power * first, self.varying * first[..., 0], self.window_weights
+        )
 
 
 def average(spectra: Sequence[Spectra]) -> Spectra:
     """Join a subject's recordings."""
     if len(spectra) == 1:
         return spectra[0]
-    cross = np.mean([one.cross for one in spectra], axis=0)
-    return Spectra(cross, np.mean([one.power for one in spectra], axis=0))
+    arrays = zip(*((one.cross, one.power, one.varying) for one in spectra), strict=True)
+    return Spectra(*(np.mean(each, axis=0) for each in arrays))
 
 
 def select(recording: BandTrials, condition: str | None) -> np.ndarray:
@@ -63,7 +67,11 @@ def cross_spectra(
     n_nodes, centring = len(recording.names), sharing_a_response(recording.events)
     shape = 2, n_runs, len(windows), n_nodes
     spectra = [
-        Spectra(np.zeros((*shape, n_nodes), np.complex64), np.zeros(shape))
+        Spectra(
+            np.zeros((*shape, n_nodes), np.complex64),
+            np.zeros(shape),
+            np.zeros((2, *shape[2:]), np.float32),
+        )
         for _ in chosen
     ]
     # States of one window length share their baseline's coefficients.

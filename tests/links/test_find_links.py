@@ -219,7 +219,8 @@ def test_no_link_hangs_on_the_reference_of_a_real_study(shared):
     files = sorted((shared / "data" / "uci-erp").glob("*-epo.fif"))
     epochs = [mne.read_epochs(file, preload=False) for file in files]
     links = find(epochs, [0.1, 0.3, 0.55], verbose="error")
-    assert pairs(links) == {(1, "P7", "P8")}
+    # The varying visual response explains the only candidate, P7–P8 at zero lag.
+    assert pairs(links) == set()
     assert "in some recordings: CZ (" in links.notes[0]
 
 
