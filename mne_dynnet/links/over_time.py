@@ -143,7 +143,8 @@ class _Sliding:
             )
             pair = np.array(variation.factors(responses, self.wavelets)) * own[:, None]
             factors.append(pair.transpose(0, 3, 1, 2, 4).reshape(*shape, -1))
-        return np.concatenate(factors, axis=-1) / np.sqrt(self.unit or 1.0, dtype="f")
+        joined = np.concatenate(factors, axis=-1) / np.sqrt(self.unit or 1.0)
+        return np.ascontiguousarray(joined, np.complex64)
 
     def _weigh(self, link: Link, lagged: np.ndarray, real: np.ndarray) -> np.ndarray:
         """Join trial × time imaginary parts and the real part into a strength."""
