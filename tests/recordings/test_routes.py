@@ -122,6 +122,34 @@ def test_gaps_and_auxiliary_channels_change_nothing(
             assert_allclose(locking(route, links=False), expected, atol=1e-4)
 
 
+@settings(max_examples=4, phases=[Phase.generate])
+@given(
+    overlap=st.sampled_from([2.0, 3.0]),
+    seed=st.integers(0, 99),
+    auxiliary=st.sets(st.sampled_from(["ECG", "COUNTER"])),
+)
+def test_overlapping_epochs_count_each_sample_once(cap, overlap, seed, auxiliary):
+    """By every route, they must give the networks of the epochs that only adjoin."""
+
+    def networks(given):
+        quick = {"n_jobs": 1, "n_surrogates": 0, "n_attacks": 0}
+        return dn.analyze_resting([given], **quick, **AT_REST).networks
+
+    nodes = ["F3", "F4", "Cz", "P3", "P4"]
+    raw = cap(seed, names=nodes + sorted(auxiliary)).set_annotations(None)
+    apart, shared = (
+        mne.make_fixed_length_epochs(raw, 4, overlap=seconds, preload=True)
+        for seconds in (0.0, overlap)
+    )
+    expected = networks(apart.pick(nodes))
+    with tempfile.TemporaryDirectory() as folder:
+        shared.save(fif := Path(folder, "a-epo.fif"), fmt="double")
+        shared.export(eeglab := Path(folder, "a.set"))
+        without_events = mne.EpochsArray(shared.get_data(), shared.info)
+        for route in (shared, fif, eeglab, without_events):
+            assert_allclose(networks(route), expected, atol=1e-4)
+
+
 def test_the_resting_pipeline_agrees_on_every_route(cap, tmp_path):
     raw = cap(seconds=30).set_eeg_reference(projection=True)
     raw.info["bads"] = ["C3"]
