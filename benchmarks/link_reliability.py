@@ -26,17 +26,16 @@ import mne_dynnet as dn
 from mne_dynnet.links.changes import LAGGED, ZERO_LAG, ReplicateChanges
 from mne_dynnet.links.periods import read_states
 from mne_dynnet.links.pooling import pool_recordings
+from mne_dynnet.links.spectra import cross_spectra
 from mne_dynnet.links.table import run_link_tests
 from mne_dynnet.links.trials import band_trials
-from mne_dynnet.sensors.geometry import fit_sphere, unit
 from mne_dynnet.simulation import simulate_links
-from mne_dynnet.simulation.true_head import site_directions
 
 WINDOW = [0.1, 0.5]
 FRONTAL = (["F3", "F4"], ["FCz", "F5"], ["F5", "F6"])
 AT_THE_EYES = (["F7", "F8"], ["Fp1", "P4"])
 SETTINGS = ("64 electrodes", "19 electrodes", "248 magnetometers")
-N_SUBJECTS, POPULATION = 12, 150
+N_SUBJECTS, POPULATION = 12, 100
 
 
 @cache
@@ -147,25 +146,24 @@ def check_intervals(n_cohorts: int) -> None:
 
 def draw_cohorts(scene: str, strength: float, sites: list, n_cohorts: int) -> list:
     rng = np.random.default_rng(0)
-    trials = {}
-    for number in range(POPULATION):
-        truth = simulate_links(
-            scene, 1, 40, strength=strength, sites=sites, random_state=rng
-        )
-        trials[str(number)] = band_trials(truth.epochs[0], (4, 8))
+    truth = simulate_links(
+        scene, POPULATION, 40, strength=strength, sites=sites, random_state=rng
+    )
+    trials = {str(k): band_trials(one, (4, 8)) for k, one in enumerate(truth.epochs)}
     states = read_states(WINDOW, truth.epochs[0].times)
     owners = {label: label for label in trials}
     pooled, _ = pool_recordings(trials, states, owners, None, None, 0.05, 1)
     each = [ReplicateChanges() for _ in trials]
-    for changes, own in zip(each, pooled.subjects.values(), strict=True):
-        pooled.add(changes, own, pooled.spectra(own, [None], 2), 1, compared=False)
+    for changes, one in zip(each, trials.values(), strict=True):
+        spectra = cross_spectra(one, pooled.periods.windows(one.times), [None], 2)
+        changes.add(spectra, pooled.leakage, one.interpolated, 1)
     whole, names = ReplicateChanges.join(each), pooled.first.names
     true_means = np.mean(whole.values, axis=0)
     true_powers = np.einsum("snn->sn", whole.level).real / POPULATION / 2
     places = pooled.layout.positions
-    rays = unit(places - fit_sphere(places)[:3])
-    planted = np.array([site_directions()[site] for site in sites])
-    above = places[(rays @ planted.T).argmax(axis=0)]
+    above = pooled.layout.pick(
+        list(truth.links.iloc[0][["node_1", "node_2"]])
+    ).positions
     pairs, rows = np.transpose(np.triu_indices(len(names), 1)), []
     for _ in range(n_cohorts):
         drawn = [each[k] for k in rng.integers(POPULATION, size=N_SUBJECTS)]

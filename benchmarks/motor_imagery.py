@@ -10,6 +10,8 @@ methods were developed on the odd subjects; the even ones are the replication sa
 mne-connectivity's debiased squared wPLI is computed from the same current source
 density and the same times. Its within-subject differences go into MNE's sign-flip
 permutation test, with the family-wise error over edges controlled by the maximum t.
+wPLI has no sign and cannot show a lag that reverses, so left against right is also
+tested with the imaginary part of coherency.
 """
 
 import argparse
@@ -60,14 +62,16 @@ def print_links(
     print(f"Power looks ocular: {state in links.ocular_states}", flush=True)
 
 
-def wpli(epochs: mne.BaseEpochs, span: tuple, band: tuple) -> np.ndarray:
-    """Return the band's debiased squared wPLI for the edges of the lower triangle."""
+def connectivity(
+    epochs: mne.BaseEpochs, span: tuple, band: tuple, method: str = "wpli2_debiased"
+) -> np.ndarray:
+    """Return the band's connectivity for the edges of the lower triangle."""
     first = epochs.time_as_index(span[0], use_rounding=True)[0]
     length = round((span[1] - span[0]) * epochs.info["sfreq"])
     data = epochs.get_data(copy=False)[..., first : first + length]
     result = spectral_connectivity_epochs(
         data - data.mean(axis=-1, keepdims=True),
-        method="wpli2_debiased",
+        method=method,
         mode="fourier",
         sfreq=epochs.info["sfreq"],
         fmin=band[0],
@@ -78,13 +82,15 @@ def wpli(epochs: mne.BaseEpochs, span: tuple, band: tuple) -> np.ndarray:
 
 
 def measure_wpli(epochs: mne.BaseEpochs) -> dict[str, np.ndarray]:
-    """Return one subject's beta wPLI, and its two contrasts."""
+    """Return one subject's beta wPLI, and the contrasts."""
     csd = mne.preprocessing.compute_current_source_density(epochs)
     # Windows as long as the baseline have the same resolution and the same bias.
-    during = np.mean([wpli(csd, (t, t + 1), BETA) for t in (0.5, 1.5)], axis=0)
-    left, right = (wpli(csd[side], CUE, THETA) for side in ("left", "right"))
-    before = wpli(csd, BASELINE, BETA)
-    return {"level": during, "imagery": during - before, "cue": left - right}
+    during = np.mean([connectivity(csd, (t, t + 1), BETA) for t in (0.5, 1.5)], axis=0)
+    sides = [csd["left"], csd["right"]]
+    cue = np.subtract(*(connectivity(one, CUE, THETA) for one in sides))
+    signed = np.subtract(*(connectivity(one, CUE, THETA, "imcoh") for one in sides))
+    before = connectivity(csd, BASELINE, BETA)
+    return {"level": during, "imagery": during - before, "cue": cue, "signed": signed}
 
 
 def print_wpli(subjects: list[dict], names: list[str]) -> np.ndarray:
@@ -92,14 +98,15 @@ def print_wpli(subjects: list[dict], names: list[str]) -> np.ndarray:
     rows, columns = np.tril_indices(len(names), -1)
     edges = [f"{names[a]}–{names[b]}" for a, b in zip(columns, rows, strict=True)]
     for key, title, pairs in (
-        ("imagery", "beta, imagery against baseline", NEIGHBOURS),
-        ("cue", "theta, left against right", LATERAL),
+        ("imagery", "wPLI, beta, imagery against baseline", NEIGHBOURS),
+        ("cue", "wPLI, theta, left against right", LATERAL),
+        ("signed", "Imaginary coherency, theta, left against right", LATERAL),
     ):
         values = np.array([one[key] for one in subjects])
         t, p, _ = mne.stats.permutation_t_test(values, 1000, seed=0)
         table = pd.DataFrame({"mean": values.mean(axis=0), "t": t, "p": p}, edges)
         found = table.query("p <= 0.05").sort_values("t", key=abs, ascending=False)
-        print(f"\nwPLI, {title}: {len(found)} significant edges", *found.index[:10])
+        print(f"\n{title}: {len(found)} significant edges", *found.index[:10])
         print(table.loc[["–".join(pair) for pair in pairs]].round(3).to_string())
     level = pd.Series(np.mean([one["level"] for one in subjects], axis=0), edges)
     strongest = level.nlargest(N_STRONGEST)
@@ -118,7 +125,9 @@ def main(parity: str) -> None:
             n_changed = 0
             for index, one in enumerate(epochs):
                 epochs[index] = dn.preprocessing.align_channels(one)
-                n_changed += not np.array_equal(epochs[index].get_data(), one.get_data())
+                n_changed += not np.array_equal(
+                    epochs[index].get_data(), one.get_data()
+                )
             print(f"Subjects with clear delays: {n_changed}")
         print_links("beta, during imagery", epochs, IMAGERY, BETA)
         sides = ("left", "right")
