@@ -134,8 +134,8 @@ def check_intervals(n_cohorts: int) -> None:
     """Draw cohorts from a population, whose own value at an edge is the truth."""
     for scene, strength, sites in (
         ("pair_60", 2.0, ["F3", "P4"]),
+        ("pair_60", 0.7, ["F3", "P4"]),
         ("pair_60", 0.5, ["F3", "P4"]),
-        ("pair_60", 0.35, ["F3", "P4"]),
         ("pair_60", 1.0, ["FFC3h", "CPP4h"]),
         ("pair_0", 1.0, ["F3", "P4"]),
     ):

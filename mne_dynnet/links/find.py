@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from .. import limits
-from .._runtime.logging import verbose, warn
+from .._runtime.logging import logger, verbose, warn
 from .._utils.arguments import RandomState, make_rng
 from .._utils.errors import NotApplicableError
 from .._utils.wording import counted
@@ -137,10 +137,11 @@ def find_links(
     if groups is not None:
         groups = [groups[number] for number in kept]
         first_group = _read_groups(groups, len(kept), alpha)
-    trials = {
-        f"subject {number}": _read_epochs(listed[number], band, picks, align)
-        for number in kept
-    }
+    trials, aligned = {}, []
+    for number in kept:
+        recording, is_aligned = _read_epochs(listed[number], band, picks, align)
+        trials[f"subject {number}"] = recording
+        aligned += [number] * is_aligned
     warn_beyond_filter(listed[0].info, [trials["subject 0"].band])
     owners = {label: label for label in trials}
     pooled, notes = pool_recordings(
@@ -163,6 +164,9 @@ def find_links(
     compared = " × ".join(f"({t})" if len(terms) > 1 else t for t in terms) or None
     for note in notes:
         warn(note)
+    if aligned:
+        notes.append(_describe_alignment(aligned, len(kept)))
+        logger.info(notes[-1])
     links = _make_links(pooled, tests, compared, notes, n_permutations)
     return replace(links, courses=time_courses(pooled, conditions))
 
@@ -229,10 +233,25 @@ def links_from_trials(
 
 def _read_epochs(
     epochs: mne.BaseEpochs, band: BandLike, picks: Picks, align: bool | str
-) -> BandTrials:
-    prepared, nodes, interpolated = prepare_epochs(epochs, picks, align=align)
+) -> tuple[BandTrials, bool]:
+    """Return a subject's trials, and whether its channels were aligned."""
+    removed: list[object] = []
+    prepared, nodes, interpolated = prepare_epochs(
+        epochs, picks, align=align, on_delays=removed.append
+    )
     trials = band_trials(prepared, band, picks=nodes, interpolated=interpolated)
-    return add_eog_of_epochs(trials, epochs)
+    return add_eog_of_epochs(trials, epochs), bool(removed)
+
+
+def _describe_alignment(aligned: list[int], n_subjects: int) -> str:
+    which = f"subject{'s' * (len(aligned) > 1)} {', '.join(map(str, aligned))}"
+    which += " (counting from 0)"
+    if len(aligned) == n_subjects:
+        which = "every subject"
+    return (
+        f"The EEG channels had clear delays, and were aligned in {which}; "
+        "align=False leaves them as recorded."
+    )
 
 
 def _check_size(listed: Sequence[mne.BaseEpochs], picks: Picks, n_states: int) -> None:

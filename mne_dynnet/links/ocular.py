@@ -47,7 +47,9 @@ class OcularCheck:
         layout = self.pooled.layout
         if not significant.any() or layout is None or not layout.placed.all():
             return False
-        near = self._model.next_to_eyes if self._model else self._next_to_eyes
+        near = self._next_to_eyes
+        if near is None and self._model is not None:
+            near = self._model.next_to_eyes
         if near is None or not (significant & near).any():
             return False
         x, y = (layout.positions - layout.positions.mean(axis=0))[:, :2].T

@@ -42,7 +42,9 @@ def unplaced_raw(seed, kind="eog"):
     data[8:] += 4 * eyes + 0.3 * brain
     names = [*"ABCDEFGH", "VEOG", "HEOG"]
     info = mne.create_info(names, 128.0, ["seeg"] * 8 + [kind] * 2)
-    raw = mne.io.RawArray(1e-5 * np.pad(data.reshape(10, -1), ((0, 0), (256, 256))), info)
+    raw = mne.io.RawArray(
+        1e-5 * np.pad(data.reshape(10, -1), ((0, 0), (256, 256))), info
+    )
     return raw.set_annotations(mne.Annotations(3.0 + 2 * np.arange(30), 0, "go"))
 
 
@@ -79,13 +81,20 @@ def test_a_frontal_pair_is_not_marked(sites, background):
         "pair_60", 8, 30, sites=sites, background=background, random_state=0
     )
     links = dn.find_links(cohort.epochs, WINDOW, **QUICK)
-    assert links.table["ocular"].tolist() == [False] and links.ocular_states == []
+    assert links.table["ocular"].tolist() == [False]
+    # In MEG, a lobe of these sources lies on the sensors next to the eyes.
+    assert background is not None or links.ocular_states == []
 
 
-def test_blinks_make_an_ocular_map_and_leave_a_true_link_unmarked(scene):
+def test_blinks_and_their_eog_leave_a_true_link_unmarked(scene):
     links = dn.find_links(scene("pair_with_blinks"), WINDOW, **QUICK)
     assert links.ocular_evidence == ["topography", "eog"]
-    assert marks(links)["F3–P4"] is False and 1 in links.ocular_states
+    assert marks(links)["F3–P4"] is False
+
+
+def test_blinks_make_a_map_that_looks_ocular(scene):
+    links = dn.find_links(scene("blinks"), WINDOW, **QUICK)
+    assert links.ocular_states == [1]
     assert "frontal change in power in state" in link_report.describe_links(links)[-1]
 
 

@@ -122,8 +122,8 @@ def test_a_copy_of_a_subject_counts_once():
 
 def test_a_study_lists_the_channels_interpolated_for_links(scene):
     study = {f"s{k}": one.copy() for k, one in enumerate(scene("pair_60")[:2])}
-    distant = study["s1"].get_data("Oz")[:, 0]
-    study["s1"].apply_function(lambda _: -3 * distant, "FC2", channel_wise=True)
+    distant = study["s1"].get_data("Oz")
+    study["s1"].apply_function(lambda _: -3 * distant, "FC2", channel_wise=False)
     analysis = dn.analyze_events(
         study, states=WINDOW, key_graphs=False, decim=16, random_state=0
     )
@@ -134,8 +134,7 @@ def test_a_study_lists_the_channels_interpolated_for_links(scene):
 
 def test_the_notes_name_the_aligned_subjects(scene):
     study = [scene("unrelated")[0], scene("delays")[1]]
-    with pytest.warns(RuntimeWarning, match="aligned in subject 1 "):
-        aligned = dn.find_links(study, WINDOW, random_state=0)
+    aligned = dn.find_links(study, WINDOW, random_state=0)
     recorded = dn.find_links(study, WINDOW, align=False, random_state=0)
-    assert len(aligned.notes) == 1 and not recorded.notes
+    assert "aligned in subject 1 " in aligned.notes[0] and not recorded.notes
     assert not np.allclose(aligned.activity[1], recorded.activity[1])
