@@ -16,7 +16,8 @@ _SHARE = 0.1
 _USUAL_DISTANCE = 100e-12
 # Among fewer channels, the usual distance may be that of a bridge.
 _FEWEST_CHANNELS = 8
-_FEWEST_TRIALS = 4
+# In less data, some of a dense cap's many pairs are close by chance.
+_FEWEST_TRIALS, _FEWEST_SECONDS = 4, 5.0
 
 
 def find_bridges(
@@ -28,7 +29,8 @@ def find_bridges(
     the close neighbours of a quiet recording for bridges. It is therefore asked only
     about pairs that are far closer than the recording's other neighbours.
     """
-    if len(names) < _FEWEST_CHANNELS or len(data) < _FEWEST_TRIALS:
+    is_short = len(data) < _FEWEST_TRIALS or data[:, :1].size < _FEWEST_SECONDS * sfreq
+    if is_short or len(names) < _FEWEST_CHANNELS:
         return []
     distances = _electrical_distances(data, sfreq)
     usual = np.median(distances.min(axis=1))

@@ -198,7 +198,7 @@ def test_shuffles_that_end_early_give_the_same_p_values(rng, effect):
     y = np.arange(22) % 3 % 2
     X = rng.normal(size=(22, 3)) + effect * y[:, None]
     options = {**ONCE, "n_folds": 4, "n_permutations": 45, "transformer": None}
-    whole = classify(X, y, **options)
+    whole = cross_validate(X, y, **options)
     for count in (0, 7):
         brief = cross_validate(X, y, n_null_scores=count, n_jobs=2, **options)
         assert_array_equal(brief.p_values, whole.p_values)

@@ -12,6 +12,7 @@ def accuracy(features, covariates):
     found = classify(
         features,
         CLASSES,
+        subjects=np.arange(len(CLASSES)),
         covariates=covariates,
         transformer=None,
         classifiers={"LDA": LinearDiscriminantAnalysis()},
