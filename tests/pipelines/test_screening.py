@@ -155,6 +155,10 @@ def test_channels_that_must_not_be_mixed_are_not(make, cause):
         events(study, csd=True)
     with pytest.raises(ValueError, match=cause):
         dn.preprocessing.current_source_density(dn.sensors.with_montage(study[1]))
+    with pytest.warns(RuntimeWarning) as caught:
+        links = dn.find_links(study[0], [0.0], alpha=0.5)
+    assert sum(cause in str(one.message) for one in caught) == 2
+    assert links.leakage is None and study[0].info["bads"][0] not in links.names
 
 
 def test_recordings_against_different_references_get_their_average():
