@@ -22,7 +22,9 @@ _SHELLS = {"eeg": (0.8, 0.6), "meg": (0.7, 0.55)}
 _OUT_OF_SIGHT = 0.5
 # A topography of which the eyes explain less variance than this is mostly noise.
 _LEAST_FIT = 0.4
-_SHARE_OF_DIPOLE, _CONJUGATE_SHARE, _PAIR_RESIDUAL = 0.9, 2 / 3, 1 / 2
+# The eyes' residual variance, as a multiple of that of the best cortical pair.
+_CLEARLY_BETTER, _CLEARLY_WORSE = 0.9, 2.0
+_SHARE_OF_DIPOLE, _CONJUGATE_SHARE = 0.9, 2 / 3
 # There is no cortex ahead of this and below that, in a head of radius one.
 _FACE_AHEAD, _FACE_BELOW = 0.3, -0.1
 _EYE_DEPTH_IN_HELMET = 0.8
@@ -58,18 +60,20 @@ class EyeModel:
     def is_ocular(self, pattern: np.ndarray) -> bool:
         """Tell whether a topography is that of the eyes rather than of the cortex.
 
-        The eyes must fit about as well as the best cortical dipole. They have twice its
-        parameters, so most of their fit must also come from moving together, and a
-        symmetric pair of cortical dipoles must not fit much better.
+        It is if the eyes fit clearly better than a symmetric pair of cortical dipoles,
+        which has as many parameters. In a close contest, they must fit about as well as
+        one cortical dipole, and most of their fit must come from moving together.
         """
         eyes, conjugate, dipole, pair = (
             np.square(pattern @ bases).sum(axis=1).max() / (pattern @ pattern)
             for bases in self._bases
         )
+        if eyes < _LEAST_FIT or 1 - eyes > _CLEARLY_WORSE * (1 - pair):
+            return False
+        if 1 - eyes < _CLEARLY_BETTER * (1 - pair):
+            return True
         return bool(
-            eyes >= max(_LEAST_FIT, _SHARE_OF_DIPOLE * dipole)
-            and conjugate >= _CONJUGATE_SHARE * eyes
-            and 1 - pair >= _PAIR_RESIDUAL * (1 - eyes)
+            eyes >= _SHARE_OF_DIPOLE * dipole and conjugate >= _CONJUGATE_SHARE * eyes
         )
 
     @cached_property

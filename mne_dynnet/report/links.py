@@ -113,7 +113,7 @@ def link_methods(links: Links) -> str:
     zero_lag = "Coupling at zero lag was not tested."
     if links.leakage is not None:
         zero_lag = (
-            "Its real part was tested after regressing out what uncoupled sources add "
+            "The real part was tested after regressing out what uncoupled sources add "
             f"({_SOURCES.get(links.leakage, _SOURCES[''])}; after Ossadtchi et al., "
             "2018), and had to exceed a tenth of the largest change in power."
         )
@@ -122,10 +122,22 @@ def link_methods(links: Links) -> str:
         interpolated = (
             " Electrodes that their neighbours do not predict were interpolated."
         )
+    # Results that were stored before ocular links were marked lack these steps too.
+    variation = (
+        " Where the cohort had an evoked response, what its variation in gain and "
+        "latency adds to the cross-spectrum was fitted by bounded least squares, and "
+        "subtracted."
+    ) * ("ocular" in links.table)
+    if variation and links.leakage not in (None, "regions"):
+        zero_lag += (
+            " Any dimensions that SSP, ICA or Maxwell filtering had removed from a "
+            "subject's data were removed from its leakage model too."
+        )
     return (
         f"For links, each state's {describe(links.band)} cross-spectrum{against} was "
         "taken from windows that lay wholly within it, after subtracting each "
-        "condition's evoked response. Its imaginary part, to which uncoupled sources "
+        f"condition's evoked response.{variation} The imaginary part, to which "
+        "uncoupled sources "
         f"add nothing (Nolte et al., 2004), gave lagged links. {zero_lag} All edges "
         "and states formed one family, tested by the maximum statistic of "
         f"{links.n_permutations:,} sign flips of {links.n_replicates} "
@@ -216,7 +228,8 @@ def _caption(links: Links) -> str:
         what = f"{links.compared}. Colour is the difference in"
     lines = (
         "Lines are links: changes in coupling that remain after removing the evoked "
-        "response and the modelled leakage of uncoupled sources. Each stands for many "
+        "response and the modelled leakage of uncoupled sources. Large variation of "
+        "that response over trials can still produce one. Each stands for many "
         "edges, and has no direction. "
     ) * bool(len(links.table))
     if with_marks(links.table)["ocular"].any():

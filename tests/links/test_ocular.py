@@ -34,7 +34,7 @@ def unplaced_raw(seed, kind="eog"):
     """A and B see two lagged parts of an eye movement; C and D are truly coupled."""
     rng, times = np.random.default_rng(seed), np.arange(256) / 128 - 1
     burst = (times > 0.1) & (times < 0.5)
-    phases = rng.uniform(0, 2 * np.pi, (2, 1, 30, 1)) + [[[0]], [[1.2]]]
+    phases = rng.uniform(0, 2 * np.pi, (2, 1, 30, 1)) + np.array([[[0]], [[1.2]]])
     eyes, brain = 3 * burst * np.cos(2 * np.pi * 6 * times + phases)
     data = rng.normal(size=(10, 30, len(times)))
     data[:4] += [*eyes, *brain]
