@@ -13,7 +13,7 @@ import warnings
 import zlib
 from collections import Counter
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 import mne
 import numpy as np
@@ -67,32 +67,29 @@ def tally(counts: Counter, links: dn.Links, state: int = 1) -> None:
 
 def count_ocular(n_cohorts: int, settings: list[str]) -> None:
     """Every link of the eyes should be marked, and no link of a frontal pair."""
+    pairs = [("pair_60", sites) for sites in FRONTAL]
+    pairs += [("pair_with_blinks", [*sites, "Fpz", "AFz"]) for sites in FRONTAL]
+    pairs += [("pair_0", sites) for sites in FRONTAL]
+    pairs += [(scene, s) for scene in ("pair_60", "pair_0") for s in AT_THE_EYES]
     for setting in settings:
-        rows: dict[str, Counter] = {}
-
-        cohort = partial(simulate_on, setting)
         for scene, pair in (("blinks_with_eog", None), ("saccades", ("left", "right"))):
+            with_eog, without = Counter(), Counter()
             for seed in range(n_cohorts):
-                epochs = cohort(scene, seed, strength=4).epochs
-                for name in ("with EOG", "without EOG"):
-                    own = rows.setdefault(f"{scene}, {name}", Counter())
-                    tally(own, find(epochs, conditions=pair))
-                    for one in epochs:
-                        one.info["bads"] = ["VEOG", "HEOG"]
-        for sites in (*FRONTAL, *AT_THE_EYES):
-            for scene in ("pair_60", "pair_0"):
-                own = rows.setdefault(f"{scene} {'–'.join(sites)}", Counter())
-                for seed in range(n_cohorts):
-                    truth = cohort(scene, seed, sites=sites)
-                    links = find(truth.epochs)
-                    tally(own, replace(links, table=planted_only(links, truth)))
-        for sites in FRONTAL:
-            own = rows.setdefault(f"{'–'.join(sites)} beside blinks and EOG", Counter())
+                epochs = simulate_on(setting, scene, seed, strength=4).epochs
+                tally(with_eog, find(epochs, conditions=pair))
+                for one in epochs:
+                    one.info["bads"] = ["VEOG", "HEOG"]
+                tally(without, find(epochs, conditions=pair))
+            print(f"{setting}, {scene}, with EOG: {dict(with_eog)}")
+            print(f"{setting}, {scene}, without: {dict(without)}", flush=True)
+        for scene, sites in pairs:
+            counts: Counter = Counter()
             for seed in range(n_cohorts):
-                truth = cohort("pair_with_blinks", seed, sites=[*sites, "Fpz", "AFz"])
+                truth = simulate_on(setting, scene, seed, sites=sites)
                 links = find(truth.epochs)
-                tally(own, replace(links, table=planted_only(links, truth)))
-        print(setting, pd.DataFrame(rows).T.to_string(), sep="\n", flush=True)
+                tally(counts, replace(links, table=planted_only(links, truth)))
+            name = f"{setting}, {scene} {sites[0]}–{sites[1]}"
+            print(f"{name}: {dict(counts)}", flush=True)
 
 
 def planted_only(links: dn.Links, truth: dn.simulation.LinkCohort) -> pd.DataFrame:
