@@ -80,6 +80,41 @@ def one_volunteer(scene: str) -> Case:
     return make
 
 
+@cache
+def whole_vectorview() -> tuple[dict, np.ndarray]:
+    """Return all 306 sensors as if of one type, and the Maxwell filter's matrix."""
+    info = mne.channels.read_meg_canonical_info("neuromag")
+    info["dev_head_t"] = mne.transforms.Transform("meg", "head")
+    is_mag = np.array(info.get_channel_types()) == "mag"
+    scales = np.where(is_mag, 1, 0.01)
+    forward = head_off_centre(info)["forward"]
+    forward["sol"]["data"] *= scales[:, None]
+    alike = mne.create_info(info.ch_names, 64.0, "mag")
+    for channel, sensor in zip(alike["chs"], info["chs"], strict=True):
+        channel["loc"] = sensor["loc"]
+    basis, inverse, _, n = mne.preprocessing.compute_maxwell_basis(
+        info, forward["source_rr"].mean(axis=0), coord_frame="meg"
+    )
+    matrix = basis[is_mag, :n] @ inverse[:n] / scales
+    return {"background": alike, "forward": forward}, matrix
+
+
+def maxwell_filtered(scene: str) -> Case:
+    """Return the magnetometers after MNE's default Maxwell filtering of all sensors."""
+
+    def make(seed: int) -> tuple[LinkCohort, dict]:
+        (options, matrix), info = whole_vectorview(), vectorview()["background"]
+        truth = dn.simulation.simulate_links(scene, random_state=seed, **options)
+        epochs = [
+            mne.EpochsArray(matrix @ e.get_data(), info, tmin=-1) for e in truth.epochs
+        ]
+        # The magnetometer of each triplet has the name that ends in 1.
+        links = truth.links.replace(r"^(MEG \d{3})\d$", r"\g<1>1", regex=True)
+        return LinkCohort(epochs, truth.boundaries, links), {}
+
+    return make
+
+
 # The eye scenes do hold lagged signals; their links are to be marked, not absent.
 EYES = ("blinks_with_eog", "saccades", "pair_with_blinks", "pair_with_saccades")
 CASES: dict[str, Case] = {
@@ -87,6 +122,8 @@ CASES: dict[str, Case] = {
 } | {
     "travelling_wave": planted("travelling_wave", {"band": (8, 13)}),
     "delays_strong": planted("delays", strength=8),
+    "maxwell_306": maxwell_filtered("unrelated"),
+    "pair_with_maxwell_306": maxwell_filtered("pair_0"),
     "gain_weak": planted("evoked_gain", strength=0.75),
     "gain_strong": planted("evoked_gain", strength=8),
     "jitter_weak": planted("evoked_large_jitter", strength=0.75),

@@ -8,6 +8,7 @@ separately, so the response is cut into consecutive parts, each with its own var
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.optimize import lsq_linear
 
 from ..connectivity.bands import centre
@@ -17,12 +18,14 @@ from .spectra import Spectra
 from .trials import BandTrials
 from .windows import Windows, transform
 
-# The largest relative variance for an average that is half noise, and for a clear one.
+# The largest relative variance for a noisy average, and for a clear one.
 # Jitter alone gives a relative variance of three when it halves the average.
 _RELIABILITIES, _LARGEST_VARIANCES = (0.5, 0.9), (1.0, 3.0)
 _MOST_PARTS = 4
-# Correcting for a lower reliability than this would mostly amplify noise.
-_LOWEST_RELIABILITY = 0.75
+_SMOOTHING = 0.1
+# Reliabilities, and the shrinkage of the fit that is undone at each. It is undone in
+# full for a clear average, and not for a noisy one, where that would amplify noise.
+_SHRINKAGES = (0.5, 0.75, 1.0), (1.0, 0.75, 1.0)
 
 
 @dataclass(frozen=True)
@@ -33,13 +36,16 @@ class Variation:
     envelopes: np.ndarray
     #: Part × part relative covariances.
     covariances: np.ndarray
+    #: The same, drawn towards one value wherever the state's long windows cannot tell
+    #: the parts apart. Time courses need these, because their windows can.
+    smoothed: np.ndarray
 
     def factors(
-        self, responses: Responses, wavelets: np.ndarray
+        self, responses: Responses, wavelets: np.ndarray, smoothed: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return two node × … × window × frequency factors of its cross-spectrum."""
         first, second = responses.halves
-        mixed = self.covariances @ self.envelopes
+        mixed = (self.smoothed if smoothed else self.covariances) @ self.envelopes
         return (
             _coefficients(first[:, None] * self.envelopes[:, None], wavelets),
             _coefficients(second[:, None] * mixed[:, None], wavelets),
@@ -81,9 +87,9 @@ def fit_variation(
             n_samples,
         )
         for side, parts, own in zip(sides, envelopes, variances, strict=True):
-            covariances = np.full((len(parts), len(parts)), own[-1], np.float32)
-            np.fill_diagonal(covariances, own[: len(parts)])
-            fitted[side, state] = Variation(parts, covariances)
+            same = np.eye(len(parts), dtype=bool)
+            matrices = (np.where(same, one[: len(parts)], one[-1]) for one in own)
+            fitted[side, state] = Variation(parts, *matrices)
     return fitted
 
 
@@ -146,7 +152,10 @@ def _fit(
     leakage: Leakage | None,
     n_samples: float,
 ) -> list[np.ndarray]:
-    """Fit the templates to the imaginary part and the real part beyond leakage."""
+    """Fit the templates to the imaginary part and the real part beyond leakage.
+
+    Return each side's coefficients, as they are and smoothed.
+    """
     stack = np.concatenate([cross[:1] - cross[1:], noise, *templates])
     stack.real = 0 if leakage is None else leakage.remove(stack.real)
     scales = np.sqrt(np.outer(weights, weights))
@@ -164,7 +173,7 @@ def _fit(
         rescaling = shared @ np.linalg.pinv(gram[own, own], 1e-5, True) @ shared
         reliability = 1 - (gram[1 + side, 1 + side] - rescaling) / size
         cap = np.interp(reliability, _RELIABILITIES, _LARGEST_VARIANCES)
-        shrinkage = max(reliability, _LOWEST_RELIABILITY)
+        shrinkage = np.interp(reliability, *_SHRINKAGES)
         # A floor at zero would bias the variance of a response that does not vary, so
         # it lies a standard error lower.
         products = (stack[own].sum(axis=0) * scales) @ cross
@@ -176,8 +185,15 @@ def _fit(
     used = np.r_[0, ends[0] : ends[-1]]
     values, vectors = np.linalg.eigh(gram[np.ix_(used, used)])
     root = (vectors * np.sqrt(np.maximum(values, 0) / (values.max() or 1.0))).T
-    fit = lsq_linear(root[:, 1:] * shrinkages, root[:, 0], bounds, "bvls")
-    return np.split(fit.x, ends[1:-1] - ends[0])
+    design = root[:, 1:] * shrinkages
+    spreads = block_diag(*(np.eye(len(own)) - 1 / len(own) for own in templates))
+    spreads *= np.sqrt(np.abs(design.T @ design).sum())
+    target = np.r_[root[:, 0], np.zeros(len(spreads))]
+    fits = [
+        lsq_linear(np.vstack([design, weight * spreads]), target, bounds, "bvls").x
+        for weight in (0, _SMOOTHING)
+    ]
+    return np.split(np.array(fits, np.float32), ends[1:-1] - ends[0], axis=1)
 
 
 def _weighted_wavelets(

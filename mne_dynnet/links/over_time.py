@@ -141,7 +141,10 @@ class _Sliding:
             own = (sides == side) & (
                 (state == first_fit) if side else (states == state)
             )
-            pair = np.array(variation.factors(responses, self.wavelets)) * own[:, None]
+            pair = (
+                np.array(variation.factors(responses, self.wavelets, smoothed=True))
+                * own[:, None]
+            )
             factors.append(pair.transpose(0, 3, 1, 2, 4).reshape(*shape, -1))
         joined = np.concatenate(factors, axis=-1) / np.sqrt(self.unit or 1.0)
         return np.ascontiguousarray(joined, np.complex64)

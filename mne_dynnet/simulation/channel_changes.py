@@ -68,9 +68,12 @@ def _remove_components(
 
 
 def _maxwell_matrix(info: mne.Info) -> np.ndarray:
-    """Return the matrix that keeps the fields from inside the helmet."""
+    """Return the matrix that keeps the multipoles of sources inside the helmet.
+
+    Outer ones are not fitted, since one type of sensor can hardly separate the two.
+    """
     origin = fit_sphere(np.array([channel["loc"][:3] for channel in info["chs"]]))[:3]
     basis, inverse, _, n_inside = mne.preprocessing.compute_maxwell_basis(
-        info, origin, 7, 1, coord_frame="meg", regularize=None, bad_condition="ignore"
+        info, origin, 7, 0, coord_frame="meg", regularize=None, bad_condition="ignore"
     )
     return basis[:, :n_inside] @ inverse[:n_inside]
