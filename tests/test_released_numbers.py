@@ -22,6 +22,8 @@ CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7"]
 CAP += ["C3", "Cz", "C4", "T8", "P3", "Pz", "P4", "Oz"]
 # Messages may be reworded.
 WORDING = {"warnings", "notes", "null"}
+# The release had no such field, so its files give the default.
+ADDED = {"channel_delays"}
 # The one exception: the release tested power between conditions a second time here.
 # These maps now give the p-values of links.contrasts["conditions"], which are as they
 # were. The subjects' values and the estimates in the maps must not change.
@@ -148,7 +150,7 @@ def differences(new, old, place):
     if is_dataclass(old):
         new, old = ({f.name: getattr(x, f.name) for f in fields(x)} for x in (new, old))
     if isinstance(old, dict | pd.DataFrame):
-        for key in (key for key in old if key not in WORDING):
+        for key in (key for key in old if key not in WORDING | ADDED):
             if key in new:
                 yield from differences(new[key], old[key], f"{place}/{key}")
             else:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import ceil
+from typing import TypeAlias
 
 import mne
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from .._utils.errors import NotApplicableError
 from .._utils.spans import good_spans
 
-Run = mne.io.BaseRaw | mne.BaseEpochs
+Run: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs
 
 #: Above the alpha rhythm, whose waves travel, and below the mains. In hertz.
 BAND = (13.0, 45.0)

@@ -32,7 +32,7 @@ def shift_channels(
 
     def shift(data: np.ndarray, ch_name: str) -> np.ndarray:
         # A gap would spread over its whole stretch, so it ends one.
-        gaps = np.flatnonzero(np.diff(np.isfinite(data))) + 1 if is_raw else []
+        gaps = np.flatnonzero(np.diff(np.isfinite(data)) if is_raw else []) + 1
         cuts = np.unique(np.r_[0, edges, gaps, data.shape[-1]]).astype(int)
         for start, stop in pairwise(cuts):
             stretch = data[..., start:stop]
