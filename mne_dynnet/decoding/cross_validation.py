@@ -229,8 +229,9 @@ def _with_sorted_features(X: Any, transformer: Any, classifiers: Any) -> Any:
         order = np.argsort(names)
         return networks[:, order][:, :, order]
     recordings = _read_recordings(X)
-    is_array = isinstance(recordings, np.ndarray)
-    return sort_features(recordings) if is_ours and is_array else recordings
+    if is_ours and isinstance(recordings, np.ndarray):
+        return sort_features(recordings)
+    return recordings
 
 
 def _read_recordings(X: Any) -> np.ndarray | list:

@@ -157,7 +157,8 @@ def test_subjects_whose_times_differ_are_named(small_study):
         ({"n_permutations": 5}, "n_permutations"),
         ({"conditions": ("a", "a")}, "two different names"),
         ({"conditions": ("a", "c")}, "no event 'c'"),
-        ({"groups": list("abbbbbbb")}, "too small"),
+        ({"groups": list("abbbbbbb")}, "Group 'a' has one subject"),
+        ({"groups": list("aabbbbbb"), "alpha": 0.01}, "too small .*'a' and 'b'"),
     ],
 )
 def test_bad_settings_are_refused_before_any_network(
@@ -195,9 +196,9 @@ def test_positions_without_digitised_points_give_the_same_csd():
     for bare, placed in zip(info["chs"], epochs.info["chs"], strict=True):
         bare["loc"][:] = placed["loc"]
     other = mne.EpochsArray(epochs.get_data(), info, tmin=epochs.tmin)
-    analysis = dn.analyze_events([epochs, other], states=False, decim=8)
-    assert analysis.settings["csd"]
-    np.testing.assert_allclose(*dense(analysis), atol=1e-3)
+    both = [dn.analyze_events(one, states=False, decim=8) for one in (epochs, other)]
+    assert all(analysis.settings["csd"] for analysis in both)
+    np.testing.assert_allclose(*map(dense, both), atol=1e-3)
 
 
 def test_a_baseline_in_milliseconds_is_pointed_out(make_epochs):
