@@ -45,17 +45,17 @@ def count_consistent(
     points = values[:, ZERO_LAG] / bundle.kept + 1j * values[:, LAGGED]
     if not bundle.signed:
         # The subjects share no phase, so each one's two halves have to agree.
-        count = np.sum(values[:, EITHER_SIGN] > 0)
+        count = int(np.sum(values[:, EITHER_SIGN] > 0))
     elif first_group is None:
-        count = np.sum((points * np.conj(points.sum() - points)).real > 0)
+        count = int(np.sum((points * np.conj(points.sum() - points)).real > 0))
     else:
         count = 0
         for side in (first_group, ~first_group):
             own, other = points[side & measured], points[~side & measured]
             if len(own) > 1 and len(other):
                 rest = (own.sum() - own) / (len(own) - 1)
-                count += np.sum(np.abs(own - rest) < np.abs(own - other.mean()))
-    return {"n_consistent": int(count), "n_measured": int(measured.sum())}
+                count += int(np.sum(np.abs(own - rest) < np.abs(own - other.mean())))
+    return {"n_consistent": count, "n_measured": int(measured.sum())}
 
 
 def locate_ends(
@@ -105,10 +105,10 @@ def _candidates(
         np.isin(pairs, np.argsort(distances[node])[: _N_NEIGHBOURS + 1])
         for node in bundle.nodes
     )
-    wanted = (first & second[:, ::-1]).any(axis=1)
+    wanted = (first[:, 0] & second[:, 1]) | (first[:, 1] & second[:, 0])
     if np.isnan(distances[bundle.nodes]):
         # Without positions, any node may be the neighbour of an end.
-        wanted = np.isin(pairs, bundle.nodes).any(axis=1)
+        wanted = np.isin(pairs, bundle.nodes).sum(axis=1) > 0
     for other in others:
         wanted[other.edges] = False
     wanted[bundle.edges] = True

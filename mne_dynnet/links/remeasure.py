@@ -60,7 +60,7 @@ def _explained_by_eog(
         sides = _spectra(pooled, _append_eog(recording), conditions, 1, compared)
         changes = [side.cross[0, 0] - side.cross[1, 0] for side in sides]
         change = changes[0] - sum(changes[1:])
-        covariance = sum(side.cross.real.sum(axis=(0, 1, 2)) for side in sides)
+        covariance = np.sum([side.cross.real for side in sides], axis=(0, 1, 2, 3))
         eog = covariance[n_nodes:].astype(float)
         slopes = np.linalg.lstsq(eog[:, n_nodes:], eog[:, :n_nodes], 1e-5)[0].T
         filters = [np.hstack([np.eye(n_nodes), share * slopes]) for share in (0, -1)]
@@ -154,5 +154,6 @@ def _append_eog(recording: BandTrials) -> BandTrials:
 
 
 def _count_blocks(recording: BandTrials, conditions: Sequence[str] | None) -> int:
-    n_trials = min(len(select(recording, one)) for one in conditions or [None])
+    sets: Sequence[str | None] = conditions or [None]
+    n_trials = min(len(select(recording, one)) for one in sets)
     return int(np.clip(n_trials // FEWEST_TRIALS, 1, _MOST_BLOCKS))
