@@ -9,13 +9,14 @@ from mne.transforms import apply_trans
 from ..sensors.geometry import fit_similarity
 from ..sensors.names import canonical_name
 from .repair import Repairs
-from .survey import NO_POSITION, Survey
+from .survey import BRIDGED, NO_POSITION, Survey
 
 CHANNEL_RULES = {
     "interpolate": (
         "A channel was kept if it was good in at least half of the recordings, and "
         "interpolated where it was bad or missing. Any other channel, and any that "
-        "could not be interpolated, was left out of all recordings."
+        "could not be interpolated, was left out of all recordings. Bridged EEG "
+        "electrodes were interpolated."
     ),
     "common": "Only the channels that were good in every recording were kept.",
 }
@@ -78,8 +79,10 @@ class Channels:
         needy = [subject for subject, fault in faults.items() if fault]
         if rule == "common" or not needy:
             return not needy
+        # A bridged electrode did record its site, so it does not count as lost.
+        n_lost = sum(not str(faults[one]).startswith(BRIDGED) for one in needy)
         return (
-            2 * len(needy) <= len(faults)
+            2 * n_lost <= len(faults)
             and NO_POSITION not in faults.values()
             and all(self._surveys[subject].can_interpolate for subject in needy)
             and self._lender(channel) is not None

@@ -32,6 +32,7 @@ from .recording import Recording, check_duration
 from .trials import Event, describe, select
 
 NO_POSITION = "no known position"
+BRIDGED = "bridged with"
 # Depth electrodes and sources may differ in size for good reasons.
 _SCALP_TYPES = ("eeg", "csd", "mag", "grad")
 
@@ -208,7 +209,7 @@ def _judge_bridges(
     """Return bridged electrodes as faults, or warn if they cannot be repaired."""
     if interpolable and 2 * sum(map(len, bridges)) < n_good:
         return {
-            name: f"bridged with {', '.join(other for other in own if other != name)}"
+            name: f"{BRIDGED} {', '.join(other for other in own if other != name)}"
             for own in bridges
             for name in own
         }

@@ -182,6 +182,7 @@ def test_bridged_electrodes_are_interpolated_and_listed():
         ["a", "C3", "bridged with Cz", "interpolated"],
         ["a", "Cz", "bridged with C3", "interpolated"],
     ]
+    assert events(study["a"]).channels["action"].tolist() == 2 * ["interpolated"]
     assert events(study, find_bads=False).channels.empty
     assert "bridged (C3 and Cz)" in said(events(study, montage=None))
 
