@@ -32,6 +32,7 @@ _RING: dict[str, Any] = {
     "markersize": 3,
     "linestyle": "",
 }
+_CORNER: dict[str, Any] = {"va": "top", "fontsize": 7.5, "style": "italic", "zorder": 7}
 UNTESTED = {
     "baseline": "Baseline",
     "short": "Too short to test links",
@@ -109,9 +110,9 @@ def _draw_heads(heads: dict[int, Axes], links: Any, info: Any) -> None:
             caption += " outside the baseline"
         caption = UNTESTED.get(links.roles[state], caption)
         if len(ocular):
-            caption += f"\n{counted(len(ocular), 'ocular link')} set aside"
+            caption += f" (and {len(ocular)} ocular)"
         if state in links.ocular_states:
-            caption += "\nPower looks ocular"
+            head.text(0, 1, "Power looks\nocular", transform=head.transAxes, **_CORNER)
         draw_caption(head, caption)
     panels = list(heads.values())
     # Maps and bare heads choose different limits.

@@ -173,7 +173,7 @@ def test_ocular_links_are_drawn_apart(two_pairs):
     drawn = [line.get_gid() for line in figure.axes[1].lines if line.get_gid()]
     assert drawn == ["link", "ocular"]
     texts = {one.get_text() for one in figure.findobj(lambda a: hasattr(a, "get_text"))}
-    assert {"Ocular link", "1 link\n1 ocular link set aside"} <= texts
+    assert {"Ocular link", "1 link (and 1 ocular)"} <= texts
     assert "Zero-lag link" not in texts
 
 
