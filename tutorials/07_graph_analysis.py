@@ -11,8 +11,10 @@ hold the eyes-closed network together. The formulas are in :doc:`/methods/graphs
 # %%
 # One network per recording
 # -------------------------
-# The surface Laplacian lessens the coupling that neighbouring electrodes show because
-# they see the same source. It does not remove it.
+# The channels of these recordings are :doc:`delayed against each other
+# </methods/channel_delays>`, so we align them first. The surface Laplacian then lessens
+# the coupling that neighbouring electrodes show because they see the same source. It
+# does not remove it.
 
 import mne
 import numpy as np
@@ -28,7 +30,8 @@ def alpha_network(subject, run):
     (path,) = eegbci.load_data(subject, run, update_path=False)
     raw = mne.io.read_raw_edf(path, preload=True).crop(0, 59)
     eegbci.standardize(raw)
-    raw = dn.preprocessing.current_source_density(dn.sensors.with_montage(raw))
+    raw = dn.preprocessing.align_channels(dn.sensors.with_montage(raw))
+    raw = dn.preprocessing.current_source_density(raw)
     return dn.connectivity.phase_mi_connectivity(raw, "alpha")
 
 

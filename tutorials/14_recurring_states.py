@@ -15,7 +15,8 @@ Goldberger et al., 2000).
 # A network for every two seconds
 # -------------------------------
 # With ``over="times"`` and a ``window``, phase locking takes a Raw. No window spans a
-# BAD annotation or the cut between the two runs.
+# BAD annotation or the cut between the two runs. The :doc:`delays between the channels
+# </methods/channel_delays>` of these recordings are removed before re-referencing.
 
 import mne
 import numpy as np
@@ -45,7 +46,8 @@ for subject in (1, 2, 3, 4, 26, 38, 40, 50, 59, 64, 71, 79):
     runs = [mne.io.read_raw(path, preload=True) for path in paths]
     raw = mne.concatenate_raws([run.crop(0, 60, include_tmax=False) for run in runs])
     eegbci.standardize(raw)
-    raws[f"S{subject:03d}"] = dn.sensors.with_montage(raw).set_eeg_reference()
+    raw = dn.preprocessing.align_channels(dn.sensors.with_montage(raw))
+    raws[f"S{subject:03d}"] = raw.set_eeg_reference()
 
 networks = {name: alpha_windows(raw) for name, raw in raws.items()}
 
