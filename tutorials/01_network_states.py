@@ -29,11 +29,12 @@ epochs = mne.Epochs(raw, events, {"left": 1, "right": 2}, tmin=-1.25, tmax=2.25)
 # %%
 # Find the states
 # ---------------
-# :func:`~mne_dynnet.analyze_events` places the channels by name, takes the current
-# source density and computes phase locking between all pairs at every sample, here in
-# the band of the motor rhythm. With one subject, blocks of trials are the replicates of
-# its tests. Every result is also a table; ``onset_low`` and ``onset_high`` bound a 95%
-# interval.
+# :func:`~mne_dynnet.analyze_events` places the channels by name, removes the delays
+# between them, takes the current source density and computes phase locking between all
+# pairs at every sample, here in the band of the motor rhythm.
+#
+# With one subject, blocks of trials are the replicates of its tests. Every result is
+# also a table; ``onset_low`` and ``onset_high`` bound a 95% interval.
 
 analysis = dn.analyze_events(epochs, band=(8, 13), margin=0.25, random_state=0)
 analysis.states.to_data_frame().round(3)
@@ -54,12 +55,13 @@ figure = analysis.plot()
 # The curve shows how far the network is from its mean over the epoch, and the whiskers
 # are the boundaries' intervals. Each head compares a state with the time before the
 # cue. Colour is power, with white dots where its change is significant. Lines are
-# :doc:`links </methods/links>`: coupling that neither the evoked response nor leakage
-# explains.
+# :doc:`links </methods/links>`: coupling that the evoked response and volume conduction
+# do not explain.
 #
 # After a brief response to the cue, the rhythm weakens over both hand areas, around C3
-# and C4. The two change together, but nothing shows that their coupling does. The one
-# link ends beside an eye and deserves doubt, as this script leaves eye movements in.
+# and C4. The two change together, but nothing shows that their coupling does. The dotted
+# line is a link that :doc:`eye movements can explain </methods/link_reliability>`, as
+# this script leaves them in the data. It is set apart from the findings.
 #
 # For a group, pass a list of Epochs. ``analysis.write("out")`` saves a report and all
 # tables. To see what your own design could find, plant a pair in your recordings with
