@@ -59,9 +59,10 @@ figure = analysis.plot()
 # do not explain.
 #
 # After a brief response to the cue, the rhythm weakens over both hand areas, around C3
-# and C4. The two change together, but nothing shows that their coupling does. The dotted
-# line is a link that :doc:`eye movements can explain </methods/link_reliability>`, as
-# this script leaves them in the data. It is set apart from the findings.
+# and C4. The two change together, but nothing shows that their coupling does. The
+# dotted line is a link that :doc:`eye movements can explain
+# </methods/link_reliability>`, as this script leaves them in the data. It is set apart
+# from the findings.
 #
 # For a group, pass a list of Epochs. ``analysis.write("out")`` saves a report and all
 # tables. To see what your own design could find, plant a pair in your recordings with

@@ -283,7 +283,7 @@ def _compute(
     """Return one container for each phase band and its amplitude bands."""
     check_instance(inst)
     pairs: list[Pair] = [(slow, fast) for slow, fasts in requests for fast in fasts]
-    check_bands(pairs, inst.info)
+    check_bands(pairs, inst)
     recording = open_recording(inst, picks, settings)
     estimates = iter(
         estimate_coupling(recording, pairs, settings, random_state, n_jobs, durations)

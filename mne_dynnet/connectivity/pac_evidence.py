@@ -46,7 +46,7 @@ def estimate_and_test_pac(
     that the cost does not grow with the square of their number.
     """
     settings = CouplingOptions(method, n_bins, "times", None, None, decim, n_for_bias)
-    check_bands([*pairs.values()], inst.info)
+    check_bands([*pairs.values()], inst)
     recording = open_recording(inst, None)
     seconds = {slow: durations[name] for name, (slow, _) in pairs.items()}
     estimates = estimate_coupling(

@@ -20,6 +20,7 @@ from ..networks.containers import Container, make_container
 from ..sensors import SensorLayout, sensor_layout
 from ..time_frequency._transform import claim_pages
 from ..time_frequency._trials import TrialReader
+from ..time_frequency.mains_noise import warn_of_mains
 from ..time_frequency.passband import warn_beyond_filter
 from ._locking.axes import read_bands, read_indices, read_samples
 from ._locking.cautions import caution_band_edges, caution_rihaczek, report_flat_trials
@@ -204,7 +205,9 @@ def phase_connectivity(
             trials, freqs, used, mode, kernel, sigma, n_cycles
         )
         if trials.info is not None:
-            warn_beyond_filter(trials.info, [(freqs[used].min(), freqs[used].max())])
+            bands = [(freqs[used].min(), freqs[used].max())]
+            warn_beyond_filter(trials.info, bands)
+            warn_of_mains(epochs, bands)
         if over == "epochs":
             settings["end_zones"] = [trials.times[0], trials.times[-1], reach]
     if window is not None:

@@ -73,7 +73,7 @@ def phase_mi_connectivity(
     edges = read_band("band", band)
     check_instance(inst)
     pairs: list[Pair] = [(edges, None)]
-    check_bands(pairs, inst.info)
+    check_bands(pairs, inst)
     recording = open_recording(inst, picks, settings)
     (estimate,) = estimate_coupling(recording, pairs, settings, random_state, n_jobs)
     symmetric = _mirror(estimate, recording.names)

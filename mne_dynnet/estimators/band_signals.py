@@ -28,7 +28,7 @@ def read_settings(
     check_option("method", estimator.method, MEASURES)
     check_instance(inst)
     band = read_band("band", estimator.band)
-    check_bands([(band, None)], inst.info)
+    check_bands([(band, None)], inst)
     options = estimator.method, estimator.n_bins, estimator.window, estimator.step
     return band, band_settings(band, inst.info["sfreq"], *options)
 

@@ -20,6 +20,7 @@ from ..recordings.copies import distinct_epochs
 from ..recordings.steps import prepare_epochs
 from ..sensors.picks import pick_sensors
 from ..stats.sign_flips import check_permutations, fewest_replicates
+from ..time_frequency.mains_noise import warn_of_mains
 from ..time_frequency.passband import warn_beyond_filter
 from .courses import time_courses
 from .eog import add_eog_of_epochs
@@ -143,6 +144,8 @@ def find_links(
         trials[f"subject {number}"] = recording
         aligned += [number] * is_aligned
     warn_beyond_filter(listed[0].info, [trials["subject 0"].band])
+    for number in kept:
+        warn_of_mains(listed[number], [trials["subject 0"].band])
     owners = {label: label for label in trials}
     pooled, notes = pool_recordings(
         trials, timeline, owners, baseline, conditions, alpha, n_jobs

@@ -16,6 +16,7 @@ from .._utils.arguments import check_positive
 from .._utils.errors import NotApplicableError
 from .._utils.spans import good_spans
 from ..sensors.picks import pick_sensors
+from .mains_noise import warn_of_mains
 
 if TYPE_CHECKING:
     from .._utils.types import Picks
@@ -75,6 +76,7 @@ def relative_band_power(
     sfreq = inst.info["sfreq"]
     length = min(round(check_positive("window", window) * sfreq), len(inst.times))
     limits = _check_bands(bands, sfreq, max(length, 1))
+    warn_of_mains(inst, limits)
     picks = pick_sensors(inst.info, picks)
     names = [inst.ch_names[pick] for pick in picks]
     freqs = rfftfreq(length, 1 / sfreq).round(9)

@@ -11,6 +11,7 @@ from ..._runtime.logging import logger, warn
 from ..._utils.arguments import RandomState, spawn_seeds
 from ..._utils.errors import NotApplicableError
 from ...limits import check_result_size
+from ...time_frequency.mains_noise import warn_of_mains
 from ...time_frequency.passband import warn_beyond_filter
 from ..bands import Band, check_band_fits, check_pair, describe
 from .matrices import couple
@@ -36,15 +37,16 @@ class CouplingEstimate:
     p_values: NDArray[np.float64] | None = None
 
 
-def check_bands(pairs: list[Pair], info: Any) -> None:
+def check_bands(pairs: list[Pair], inst: Any) -> None:
     """Refuse bands the recording cannot hold, and warn of doubtful ones."""
     bands = sorted({band for pair in pairs for band in pair if band is not None})
     for band in bands:
-        check_band_fits(band, info["sfreq"])
+        check_band_fits(band, inst.info["sfreq"])
     for slow, fast in pairs:
         if fast is not None:
             check_pair(slow, fast)
-    warn_beyond_filter(info, bands)
+    warn_beyond_filter(inst.info, bands)
+    warn_of_mains(inst, bands)
 
 
 def estimate_coupling(
