@@ -11,7 +11,10 @@ def test_uci_changes_and_its_bad_channels_are_named(shared):
     analysis = dn.analyze_events(shared / "data" / "uci-erp", random_state=0)
     assert analysis.states.p_value < 0.01
     assert np.abs(analysis.states.boundaries - 0.137).min() < 0.025  # the visual N1
-    assert analysis.channels["subject"].unique().tolist() == [
+    for_links = analysis.channels["action"].str.contains("for links")
+    # The reference is stored as CZ, which its neighbours do not predict.
+    assert analysis.channels["channel"][for_links].mode().item() == "CZ"
+    assert analysis.channels["subject"][~for_links].unique().tolist() == [
         "co2a0000368",
         "co2a0000371",
         "co2c0000341",
