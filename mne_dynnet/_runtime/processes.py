@@ -214,6 +214,9 @@ class WorkQueue(Generic[Item, Value]):
         return value
 
     def _release_workers(self) -> None:
+        # loky fails to kill a worker while it has yet to pass on an item.
+        while not all(future.running() or future.done() for future in self._sent):
+            time.sleep(0.001)
         # The first is taken first again, since it has done the most imports.
         for worker in reversed(self._workers):
             if _is_main_process() and not (self._fresh or self._sent):

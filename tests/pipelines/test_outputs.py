@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mne_dynnet as dn
+from mne_dynnet._runtime.processes import stop_idle_workers
 from mne_dynnet.commands.main import main
 from mne_dynnet.pipelines.outputs import check_output
 
@@ -24,11 +25,13 @@ resource = pytest.importorskip("resource")
 @contextmanager
 def disk_full_after(n_bytes):
     soft, hard = resource.getrlimit(resource.RLIMIT_FSIZE)
+    stop_idle_workers()  # Workers keep the limit that they were started with.
     resource.setrlimit(resource.RLIMIT_FSIZE, (n_bytes, hard))
     try:
         yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, (soft, hard))
+        stop_idle_workers()
 
 
 @contextmanager
@@ -217,6 +220,7 @@ def test_figures_do_not_depend_on_the_cores(small_analysis, tmp_path):
 SLOW_RUN = """
 import sys
 from mne_dynnet import pipelines
+from mne_dynnet._runtime.processes import stop_idle_workers
 from mne_dynnet.commands.main import main
 
 analyze = pipelines.analyze_events

@@ -37,7 +37,9 @@ def test_a_cut_drops_its_trial_and_its_jump_reaches_no_other(cap, analyse, cut):
     level.annotations.append([3.5, 8.1], 0, cut)
     jumping = level.copy()
     jumping[:, round(8.1 * 128) :] = level.get_data(start=round(8.1 * 128)) + 1e-2
-    first, second = analyse(level, jumping, csd=False).connectivity
+    [first], [second] = (
+        analyse(one, csd=False).connectivity for one in (level, jumping)
+    )
     assert_allclose(first.get_data(), second.get_data(), atol=1e-4)
     assert "Dropped 1 of 9 trials: 1 across a cut" in notes(analyse(level))
 

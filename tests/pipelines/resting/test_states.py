@@ -63,7 +63,9 @@ def test_bad_options_are_refused_before_any_file_is_read(analyze, states, messag
 def test_epochs_that_follow_each_other_are_one_stretch(analyze):
     raw, _ = switching(np.random.default_rng(0), 20, seconds=240)
     epochs = mne.make_fixed_length_epochs(raw, 4.0)
-    inputs = {"whole": epochs, "scattered": epochs[::2]}
+    other, _ = switching(np.random.default_rng(1), 20, seconds=240)
+    scattered = mne.make_fixed_length_epochs(other, 4.0)[::2]
+    inputs = {"whole": epochs, "scattered": scattered}
     analysis = analyze(inputs, states=True, duration=60, **LOCKING)
     assert analysis.states.n_states == 2 and [*analysis.states.sequences] == ["whole"]
     assert "Left out of the states" in " ".join(analysis.warnings["message"])
