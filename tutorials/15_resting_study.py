@@ -47,8 +47,8 @@ print("Channel delays were", alpha.summary()["channel delays"])
 # electrodes, so the pipeline :doc:`aligns the channels </methods/channel_delays>`
 # first. Without that step, the strongest edges with the eyes closed run from front to
 # back, between rows of electrodes that were sampled at different times. With it, they
-# lie over the parietal and occipital cortex. The two networks share one of their 60
-# strongest edges.
+# lie over the parietal and occipital cortex. The two networks share hardly any of
+# their 60 strongest edges.
 
 recorded = dn.analyze_resting(files, align=False, n_surrogates=0, n_nulls=0, **locking)
 figure, heads = plt.subplots(1, 2, figsize=(9, 4), layout="constrained")
