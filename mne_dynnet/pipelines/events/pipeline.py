@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
 
     from ..._utils.arguments import RandomState
+    from ..._utils.pairs import PairsLike
     from ..._utils.types import FilePath, Inputs, Montage, Picks, Verbose
     from ...design import Table
     from ...recordings.trials import Event
@@ -70,6 +71,8 @@ def analyze_events(
     centered: bool = True,
     states: bool | str | Mapping[str, Any] | Sequence[float] = True,
     links: bool = True,
+    pairs: PairsLike | None = None,
+    scan: bool = False,
     key_graphs: bool | str | Mapping[str, Any] | None = None,
     top: float | None = None,
     node: str | Mapping[str, Any] | None = None,
@@ -80,6 +83,8 @@ def analyze_events(
     group_column: str | None = None,
     covariates: str | Sequence[str] | None = None,
     score: str | None = None,
+    power: str = "direct",
+    equalize_trials: bool = False,
     alpha: float = 0.05,
     n_permutations: int | None = None,
     n_blocks: int = 10,
@@ -152,6 +157,13 @@ def analyze_events(
         seconds that were fixed ahead. False also switches key graphs off.
     links : bool
         Whether to find each state's activity and links, as :func:`find_links` does.
+    pairs : list of tuple | None
+        Pairs that were chosen beforehand, such as ``[("FCz", "F5"), (["C3", "CP3"],
+        "C4")]``. Each gets an estimate, a confidence interval and a p-value, in the
+        table ``planned`` of the links.
+    scan : bool
+        Whether to also scan for links over time and frequency, which needs neither
+        the states nor the band.
     key_graphs : bool | str | dict | None
         A method or a dict of options for :func:`key_graphs`. Its ``correction``
         serves the contrasts per state too, and its ``baseline`` the links. None is
@@ -170,17 +182,23 @@ def analyze_events(
         ``"grafica"``. True takes the paper of the ``states`` method, else the first.
         Any argument that you give prevails; :doc:`/published` lists the settings.
     conditions : pair | None
-        Two conditions to compare within subjects, with trial counts equalised. Each
-        is anything that ``event`` takes.
+        Two conditions to compare within subjects. Each is anything that ``event``
+        takes.
     groups : path-like | DataFrame | dict | list | None
         The subjects' table, or each recording's group. Groups and sessions are
-        compared with trial counts equalised; see :doc:`/designs`.
+        compared; see :doc:`/designs`.
     group_column : str | None
         The heading of the table's group column, if it is not a usual one.
     covariates : list of str | None
         Headings of the table's columns to adjust for, such as ``["age", "sex"]``.
     score : str | None
         The heading of a column of numbers to relate the networks to.
+    power : "direct" | "baseline"
+        Whether to compare the power of conditions and groups directly, or to compare
+        their changes from the baseline.
+    equalize_trials : bool
+        Whether to compare networks that were computed from random subsets of equally
+        many trials. The results then depend on the seed. False uses all trials.
     alpha : float
         The level of every test.
     n_permutations : int | None

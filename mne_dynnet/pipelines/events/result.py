@@ -42,6 +42,8 @@ class EventAnalysis(Analysis):
         The group's states.
     links : Links | None
         Each state's activity, and the sites that are coupled beyond it.
+    scan : LinkScan | None
+        The links found by the scan over time and frequency.
     key_graphs : KeyGraphs | None
         One network per state, with the edges that change in it.
     subject_states : pandas.DataFrame | None
@@ -90,6 +92,7 @@ class EventAnalysis(Analysis):
     links: Links | None = None
     condition_courses: xr.DataArray | None = None
     channel_delays: pd.DataFrame | None = None
+    scan: Any = None
 
     def to_data_frame(self) -> pd.DataFrame:
         """Return a row per state and edge; :meth:`tables` has the other tables."""

@@ -1,11 +1,12 @@
 """The checks that declarations name. Each takes an option's name and value."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from numbers import Real
 from typing import Any
 
-from .declaration import Check
+#: Takes an option's name and value, and returns the value in the form that steps use.
+Check = Callable[[str, Any], Any]
 
 
 def one_of(*allowed: object) -> Check:

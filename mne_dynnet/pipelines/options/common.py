@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..._utils.pairs import Pair, check_pairs, pair_from_text
 from . import checks
 from .declaration import MAIN, Flag, Options, option
 from .flag_values import named_values, one_or_many, switch, text_or_none, whole_number
@@ -25,7 +26,6 @@ MONTAGE = Flag(
     type=text_or_none,
     metavar="NAME|FILE",
 )
-_CHANNEL_RULES = ("interpolate", "common")
 
 
 def estimator_option(default: str, section: str, help: str, example: str) -> Any:
@@ -188,9 +188,8 @@ class RecordingOptions(DesignOptions):
             CHANNELS,
             "interpolate bad and missing channels, or keep only those that are good in "
             "every recording",
-            choices=_CHANNEL_RULES,
+            choices=("interpolate", "common"),
         ),
-        check=checks.one_of(*_CHANNEL_RULES),
     )
     find_bads: bool = option(
         True, switch("--no-find-bads", CHANNELS, "keep flat and oversized channels")
@@ -201,6 +200,20 @@ class RecordingOptions(DesignOptions):
         switch("--align", CHANNELS, "remove clear delays, even with --published"),
         check=checks.one_of("auto", True, False),
         unset="auto",
+    )
+    pairs: tuple[Pair, ...] | None = option(
+        None,
+        Flag(
+            "--pairs",
+            TESTS,
+            "pairs of channels or regions that were chosen beforehand, such as FCz:F5 "
+            "C3,CP3:C4; each gets an estimate, a confidence interval and a p-value",
+            nargs="+",
+            action="extend",
+            type=pair_from_text,
+            metavar="A:B",
+        ),
+        check=check_pairs,
     )
     #: Each pipeline declares its own default.
     estimator: Any = None

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, fields
 from os import PathLike, fspath
 from typing import Any, Self
 
-#: Takes an option's name and value, and returns the value in the form that steps use.
-Check = Callable[[str, Any], Any]
+from . import checks
+from .checks import Check
+
 #: The section of the help that has the few options that most runs need.
 MAIN = "main options"
 
@@ -69,8 +70,11 @@ def option(
     An option that a preset may fill in names the value that stands for ``unset`` in the
     signature, so that giving its default counts as a choice. ``from_flags`` makes the
     argument from the value and the entries that flags gave; by default any entries
-    prevail. ``stored`` options are kept in the result's ``settings``.
+    prevail. ``stored`` options are kept in the result's ``settings``. Without a
+    ``check``, the ``choices`` of the flag are the values that are accepted.
     """
+    if check is None and flags and (choices := flags[0].keywords.get("choices")):
+        check = checks.one_of(*choices)
     declaration = Declaration(default, flags, check, unset, from_flags, stored)
     return field(default=default, metadata={"declaration": declaration})
 

@@ -98,8 +98,8 @@ class EventOptions(StateOptions, RecordingOptions):
         Flag(
             "--conditions",
             MAIN,
-            "compare two conditions within subjects, with equal trial counts; each is "
-            "a name, a list such as 11,12 or a query such as 'rt < 0.5'",
+            "compare two conditions within subjects; each is a name, a list such as "
+            "11,12 or a query such as 'rt < 0.5'",
             nargs=2,
             metavar=("A", "B"),
         ),
@@ -171,6 +171,35 @@ class EventOptions(StateOptions, RecordingOptions):
         check=checks.one_of("auto", True, False),
     )
     links: bool = option(True, switch("--no-links", _NETWORKS, "find no links"))
+    scan: bool = option(
+        False,
+        switch(
+            "--scan",
+            _NETWORKS,
+            "also scan for links over time and frequency, whatever the states and band",
+        ),
+        check=checks.boolean,
+    )
+    power: str = option(
+        "direct",
+        Flag(
+            "--power",
+            TESTS,
+            "compare the power of conditions and groups directly, or compare their "
+            "changes from the baseline",
+            choices=("direct", "baseline"),
+        ),
+    )
+    equalize_trials: bool = option(
+        False,
+        switch(
+            "--equalize-trials",
+            TESTS,
+            "compare networks from random subsets of equally many trials (default: "
+            "use all trials)",
+        ),
+        check=checks.boolean,
+    )
     centered: bool = option(
         True,
         switch(

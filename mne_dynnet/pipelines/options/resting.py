@@ -22,7 +22,6 @@ from .flag_values import (
 )
 
 _CLEANING, _NETWORKS, _COUNTS = "cleaning", "networks and states", "counts"
-_AVERAGES, _GROUP_TESTS = ("robust", "mean"), ("rank", "cascade")
 _STATE_OPTIONS = ("band", "window", "step", "n_states", "of")
 _FEWEST_SURROGATES = 19
 
@@ -151,9 +150,8 @@ class RestingOptions(RecordingOptions):
             "--average",
             _NETWORKS,
             "how subjects make a group's network",
-            choices=_AVERAGES,
+            choices=("robust", "mean"),
         ),
-        check=checks.one_of(*_AVERAGES),
         unset=None,
     )
     density: float | str = option(
@@ -187,9 +185,8 @@ class RestingOptions(RecordingOptions):
             "--test",
             TESTS,
             "rank tests, or a cascade that takes t-tests where the values look normal",
-            choices=_GROUP_TESTS,
+            choices=("rank", "cascade"),
         ),
-        check=checks.one_of(*_GROUP_TESTS),
         unset=None,
     )
     correction: str | None = option(

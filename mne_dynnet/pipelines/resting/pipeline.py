@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
 
     from ..._utils.arguments import RandomState
+    from ..._utils.pairs import PairsLike
     from ..._utils.types import FilePath, Inputs, Montage, Picks, Verbose
     from ...connectivity.bands import BandLike
     from ...design.reading import Table
@@ -63,6 +64,7 @@ def analyze_resting(
     group_column: str | None = None,
     covariates: str | Sequence[str] | None = None,
     score: str | None = None,
+    pairs: PairsLike | None = None,
     task: str | None = None,
     session: str | None = None,
     published: bool = False,
@@ -119,6 +121,10 @@ def analyze_resting(
     covariates, score : list of str, str | None
         Columns of that table: to adjust every test for, and to relate every measure
         to. The table then needs no group column.
+    pairs : list of tuple | None
+        Pairs that were chosen beforehand, such as ``[("FCz", "F5"), (["C3", "CP3"],
+        "C4")]``. Each gets an estimate, a confidence interval and a p-value, in the
+        table ``planned`` of the links.
     task, session : str | None
         Which files of a BIDS dataset to take.
     published : bool
