@@ -1,24 +1,22 @@
 """Read the EOG of the trials that links are found in."""
 
 import warnings
-from collections.abc import Collection
 from dataclasses import replace
-from pathlib import Path
 
 import mne
 import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import convolve1d
 
+from ..recordings.channels import find_eog
 from ..recordings.epoching import cut, keep_breaks
-from ..recordings.formats import open_file
 from ..recordings.steps import AlignedRecording
 from .trials import BandTrials
 
 
 def add_eog_of_epochs(trials: BandTrials, epochs: mne.BaseEpochs) -> BandTrials:
     """Add the EOG of the Epochs that the trials came from, if they have any."""
-    if not (names := _find_eog(epochs.info, trials.names)):
+    if not (names := find_eog(epochs.info, trials.names)):
         return trials
     if not epochs.preload:
         epochs = epochs.copy().drop_bad(verbose="error")
@@ -29,6 +27,8 @@ def add_eog_of_epochs(trials: BandTrials, epochs: mne.BaseEpochs) -> BandTrials:
 def add_eog_of_recording(trials: BandTrials, recording: AlignedRecording) -> BandTrials:
     """Add the EOG of a study's recording, cut at the trials of its survey."""
     survey, source = recording.survey, recording.recording
+    if not (names := survey.eog):
+        return trials
     assert survey.trials is not None
     span = survey.tmin, survey.tmin + (survey.n_times - 1) / survey.sfreq
     step = trials.times[1] - trials.times[0]
@@ -38,13 +38,9 @@ def add_eog_of_recording(trials: BandTrials, recording: AlignedRecording) -> Ban
     )
     # Whatever the files give cause to say was said when they were screened.
     with source.naming_errors(), warnings.catch_warnings(action="ignore"):
-        first = source.runs[0]
-        header = open_file(first) if isinstance(first, Path) else first
-        if not (names := _find_eog(header.info, recording.repairs.names)):
-            return trials
         runs, parts = source.open(), []
         for run in runs:
-            names = [name for name in names if name in _find_eog(run.info, ())]
+            names = [name for name in names if name in find_eog(run.info, ())]
         if not names:
             return trials
         for number, rows in survey.trials.groupby("run"):
@@ -57,17 +53,6 @@ def add_eog_of_recording(trials: BandTrials, recording: AlignedRecording) -> Ban
             data, times = cut(run, rows["position"].to_numpy(), span, margin)
             parts.append(_resample(data, times, trials.times))
     return _with_eog(trials, np.concatenate(parts))
-
-
-def _find_eog(info: mne.Info, nodes: Collection[str]) -> list[str]:
-    """Return the good channels, other than nodes, whose type or name is EOG."""
-    return [
-        name
-        for name, kind in zip(info["ch_names"], info.get_channel_types(), strict=True)
-        if (kind == "eog" or "EOG" in name.upper())
-        and name not in info["bads"]
-        and name not in nodes
-    ]
 
 
 def _resample(data: np.ndarray, times: np.ndarray, wanted: np.ndarray) -> np.ndarray:

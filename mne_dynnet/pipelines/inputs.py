@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from .._runtime.logging import logger
-from .._utils.errors import NotApplicableError
 from .._utils.wording import enumerate_some
 from ..design import Design, read_design
 from ..preprocessing.csd import FEWEST_FOR_CSD
@@ -18,7 +17,7 @@ from ..recordings.channels import named_picks
 from ..recordings.reading import Reading
 from ..recordings.sampling import agree_on_times, same_rate
 from ..recordings.steps import AlignedRecording
-from ..recordings.survey import Survey, survey_recording
+from ..recordings.survey import Survey, survey_if_enough
 from ..sensors.montage import read_montage
 from ..sensors.names import find_node
 from ..study import Study
@@ -68,7 +67,7 @@ def align_recordings(
     # A file is first opened here, and its reader may crash.
     has_files = any(recording.paths for recording in recordings)
     screened = study.map(
-        "screening", _survey, known, isolated=has_files, reading=reading
+        "screening", survey_if_enough, known, isolated=has_files, reading=reading
     )
     short = {label: one for label, one in screened.items() if isinstance(one, str)}
     surveys = {k: Survey(**one) for k, one in screened.items() if isinstance(one, dict)}
@@ -93,16 +92,6 @@ def align_recordings(
     _say_changes(study, aligned, table)
     _note_references(study, channels)
     return aligned, table
-
-
-def _survey(
-    recording: Recording, *, reading: Reading, n_jobs: int
-) -> dict[str, Any] | str:
-    """Return the fields of a survey, or the reason why the data are too few."""
-    try:
-        return survey_recording(recording, reading=reading, n_jobs=n_jobs)
-    except NotApplicableError as error:
-        return str(error).removeprefix(f"{recording.label}: ")
 
 
 def choose_csd(csd: Any, study: Study, recordings: Iterable[AlignedRecording]) -> bool:

@@ -1,7 +1,7 @@
 """Which channels of a run are its nodes, and where they lie."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import mne
@@ -151,3 +151,14 @@ def can_interpolate(info: mne.Info) -> bool:
     return bool(
         np.linalg.norm(positions - sphere[:3], axis=1).std() < _ROUNDNESS * sphere[3]
     )
+
+
+def find_eog(info: mne.Info, nodes: Collection[str]) -> list[str]:
+    """Return the good channels, other than nodes, whose type or name is EOG."""
+    return [
+        name
+        for name, kind in zip(info["ch_names"], info.get_channel_types(), strict=True)
+        if (kind == "eog" or "EOG" in name.upper())
+        and name not in info["bads"]
+        and name not in nodes
+    ]

@@ -31,7 +31,8 @@ def limit_band(run: Data, edges: Edges) -> None:
         return
     how = {"edges": (low, high), "sfreq": run.info["sfreq"]}
     if isinstance(run, mne.BaseEpochs):
-        run.apply_function(partial(_filter_trials, **how), "all", channel_wise=False)
+        # Without picks, this is a view of the samples.
+        _filter_trials(run.get_data(copy=False), **how)
     else:
         run.apply_function(partial(_filter_spans, spans=good_spans(run), **how), "all")
 
@@ -72,12 +73,13 @@ def _filter_spans(
     return row
 
 
-def _filter_trials(data: np.ndarray, *, edges: Edges, sfreq: float) -> np.ndarray:
+def _filter_trials(data: np.ndarray, *, edges: Edges, sfreq: float) -> None:
     n_times = data.shape[-1]
-    if n_times > _LONGEST_AS_MATRIX:
-        return np.stack([_filter_rows(trial, edges, sfreq) for trial in data])
-    matrix = _filter_matrix(n_times, edges, sfreq)
-    return (data.reshape(-1, n_times) @ matrix).reshape(data.shape)
+    for trial in data:
+        if n_times > _LONGEST_AS_MATRIX:
+            trial[:] = _filter_rows(trial, edges, sfreq)
+        else:
+            trial[:] = trial @ _filter_matrix(n_times, edges, sfreq)
 
 
 @lru_cache(maxsize=1)

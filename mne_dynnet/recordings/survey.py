@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._runtime.logging import warn
+from .._utils.errors import NotApplicableError
 from .._utils.mne_private import event_sfreq
 from .._utils.overlap import describe_removal, locate_epochs, remove_overlap
 from .._utils.wording import enumerate_some
@@ -20,6 +21,7 @@ from .bridges import find_bridges
 from .channels import (
     can_interpolate,
     choose_nodes,
+    find_eog,
     find_unplaced,
     named_picks,
     projected_channels,
@@ -52,6 +54,8 @@ class Survey:
     is_referential: bool
     #: The references that the names of EEG channels state.
     references: list[str]
+    #: The good EOG channels of the first run, other than nodes.
+    eog: list[str]
     #: What tells a copy of this recording under another name.
     signature: Signature
     #: Of CTF's compensation, in each run; none for other sensors.
@@ -82,6 +86,16 @@ class Survey:
         return None if self.trials is None else len(self.trials)
 
 
+def survey_if_enough(
+    recording: Recording, *, reading: Reading, n_jobs: int
+) -> dict[str, Any] | str:
+    """Return the fields of a survey, or the reason why the data are too few."""
+    try:
+        return survey_recording(recording, reading=reading, n_jobs=n_jobs)
+    except NotApplicableError as error:
+        return str(error).removeprefix(f"{recording.label}: ")
+
+
 def survey_recording(
     recording: Recording, *, reading: Reading, n_jobs: int
 ) -> dict[str, Any]:
@@ -95,6 +109,7 @@ def survey_recording(
         wanted = ch_type != "eeg" and named_picks(reading.picks)
         unplaced = [] if wanted else find_unplaced(info)
         faults = dict.fromkeys(runs[0].info["bads"], "marked bad")
+        eog = find_eog(runs[0].info, names)
         slowest = min(runs, key=lambda run: run.info["sfreq"])
         is_cut = isinstance(slowest, mne.BaseEpochs)
         asked = reading.trials or (Trials() if is_cut else None)
@@ -142,6 +157,7 @@ def survey_recording(
         "not_one_scalp": not_one_scalp,
         "is_referential": is_referential,
         "references": _references(placed_info) if is_referential else [],
+        "eog": eog,
         "signature": signature,
         "grades": [int(run.compensation_grade) for run in runs if ch_type == "mag"],
         "faults": faults,

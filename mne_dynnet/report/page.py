@@ -186,7 +186,7 @@ class Page:
         versions = [f"{name} {version(name)}" for name in packages]
         self.facts({**settings, "software": [f"mne-dynnet {__version__}", *versions]})
 
-    def finish(self) -> mne.Report:
+    def finish(self) -> "mne.Report":
         """Return the report."""
         report = mne.Report(title=self._title, image_format="png", verbose="warning")
         report.add_custom_css(_STYLE)
