@@ -2,35 +2,27 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import mne
-import numpy as np
 
-from .. import limits
-from .._runtime.logging import logger, verbose, warn
+from .._runtime.logging import verbose, warn
 from .._utils.arguments import RandomState, make_rng
 from .._utils.errors import NotApplicableError
 from .._utils.wording import counted
 from ..connectivity.bands import BandLike
-from ..recordings.copies import distinct_epochs
-from ..recordings.steps import prepare_epochs
-from ..sensors.picks import pick_sensors
 from ..stats.sign_flips import check_permutations, fewest_replicates
-from ..time_frequency.mains_noise import warn_of_mains
-from ..time_frequency.passband import warn_beyond_filter
 from .courses import time_courses
-from .eog import add_eog_of_epochs
 from .over_time import follow
 from .periods import Baseline, read_states
 from .pooling import FEWEST_TRIALS, PooledRecordings, pool_recordings
 from .remeasure import remeasure
 from .result import Links
+from .subjects import check_size, list_epochs, name_comparison, read_subjects
 from .table import LinkTests, run_link_tests
-from .trials import BandTrials, band_trials
+from .trials import BandTrials
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -38,10 +30,6 @@ if TYPE_CHECKING:
     from .._utils.types import Picks, Verbose
     from ..states import NetworkStates
     from ..stats.effects import Effect
-
-_SMALLEST_GROUP = 4
-# The replicates of a study of few subjects.
-_USUAL_BLOCKS = 24
 
 
 @verbose
@@ -117,38 +105,15 @@ def find_links(
        state node_1 node_2  kind
     0      1     F3     P4  both
     """
-    listed = [epochs] if isinstance(epochs, mne.BaseEpochs) else epochs
-    if not (
-        isinstance(listed, Sequence)
-        and listed
-        and all(isinstance(one, mne.BaseEpochs) for one in listed)
-    ):
-        raise TypeError(
-            "epochs must be an mne.Epochs or a list of them: links are found in the "
-            "trials, not in networks."
-        )
+    listed = list_epochs(epochs)
     check_permutations(n_permutations, alpha)
-    if groups is not None:
-        groups = list(groups)
-        _read_groups(groups, len(listed), alpha)
     for one in listed[::-1]:
         timeline = read_states(states, one.times)
-    _check_size(listed, picks, timeline.n_states)
-    kept, first_group = distinct_epochs(listed, groups), None
-    if groups is not None:
-        groups = [groups[number] for number in kept]
-        first_group = _read_groups(groups, len(kept), alpha)
-    trials, aligned = {}, []
-    for number in kept:
-        recording, is_aligned = _read_epochs(listed[number], band, picks, align)
-        trials[f"subject {number}"] = recording
-        aligned += [number] * is_aligned
-    warn_beyond_filter(listed[0].info, [trials["subject 0"].band])
-    for number in kept:
-        warn_of_mains(listed[number], [trials["subject 0"].band])
-    owners = {label: label for label in trials}
+    check_size(listed, picks, timeline.n_states)
+    subjects = read_subjects(listed, band, groups, picks, align, alpha)
+    first_group = subjects.first_group
     pooled, notes = pool_recordings(
-        trials, timeline, owners, baseline, conditions, alpha, n_jobs
+        subjects.trials, timeline, subjects.owners, baseline, conditions, alpha, n_jobs
     )
     between = first_group is not None
     tests = run_link_tests(
@@ -160,16 +125,12 @@ def find_links(
         rng=make_rng(random_state),
     )
     if not tests.tested:
-        raise NotApplicableError(_too_few(tests, alpha, conditions))
+        raise NotApplicableError(describe_too_few(tests, alpha, conditions))
     remeasure(pooled, tests, conditions, first_group)
-    sides = [conditions, None if groups is None else list(dict.fromkeys(groups))]
-    terms = ["{} − {}".format(*side) for side in sides if side is not None]
-    compared = " × ".join(f"({t})" if len(terms) > 1 else t for t in terms) or None
+    compared = name_comparison(conditions, subjects.groups)
     for note in notes:
         warn(note)
-    if aligned:
-        notes.append(_describe_alignment(aligned, len(kept)))
-        logger.info(notes[-1])
+    notes += subjects.notes
     links = _make_links(pooled, tests, compared, notes, n_permutations)
     return replace(links, courses=time_courses(pooled, conditions))
 
@@ -203,7 +164,7 @@ def links_from_trials(
             rng=rng,
         )
         if not tests.tested:
-            notes.append(_too_few(tests, alpha, pair))
+            notes.append(describe_too_few(tests, alpha, pair))
         remeasure(pooled, tests, pair, None)
         return tests
 
@@ -234,58 +195,8 @@ def links_from_trials(
     return replace(links, effects=on_links, activity_effects=on_activity)
 
 
-def _read_epochs(
-    epochs: mne.BaseEpochs, band: BandLike, picks: Picks, align: bool | str
-) -> tuple[BandTrials, bool]:
-    """Return a subject's trials, and whether its channels were aligned."""
-    removed: list[object] = []
-    prepared, nodes, interpolated = prepare_epochs(
-        epochs, picks, align=align, on_delays=removed.append
-    )
-    trials = band_trials(prepared, band, picks=nodes, interpolated=interpolated)
-    return add_eog_of_epochs(trials, epochs), bool(removed)
-
-
-def _describe_alignment(aligned: list[int], n_subjects: int) -> str:
-    which = f"subject{'s' * (len(aligned) > 1)} {', '.join(map(str, aligned))}"
-    which += " (counting from 0)"
-    if len(aligned) == n_subjects:
-        which = "every subject"
-    return (
-        f"The EEG channels had clear delays, and were aligned in {which}; "
-        "align=False leaves them as recorded."
-    )
-
-
-def _check_size(listed: Sequence[mne.BaseEpochs], picks: Picks, n_states: int) -> None:
-    """Refuse Epochs past the limits, from their headers."""
-    counts = [len(pick_sensors(one.info, picks)) for one in listed]
-    limits.check_recording_size(max(counts), max(len(one.times) for one in listed))
-    # Three float32 values per replicate, state and edge, which the test copies once.
-    n_edges = min(counts) * (min(counts) - 1) // 2
-    limits.check_result_size(
-        2 * 3 * 4 * max(len(listed), _USUAL_BLOCKS) * n_states * n_edges,
-        "choose fewer channels with picks, or fewer states",
-    )
-
-
-def _read_groups(groups: Sequence[str], n_subjects: int, alpha: float) -> np.ndarray:
-    labels = list(groups)
-    sizes = Counter(labels)
-    if len(labels) != n_subjects or len(sizes) != 2:
-        raise ValueError(
-            f"groups must name one of two groups for each of {n_subjects} subjects; "
-            f"got {counted(len(labels), 'name')} of {counted(len(sizes), 'group')}."
-        )
-    smallest = max(_SMALLEST_GROUP, -(-fewest_replicates(alpha) // 2))
-    if min(sizes.values()) < smallest:
-        raise ValueError(
-            f"Links between groups need {smallest} subjects in each; got {dict(sizes)}."
-        )
-    return np.array([label == labels[0] for label in labels])
-
-
-def _too_few(tests: LinkTests, alpha: float, pair: Sequence[str] | None) -> str:
+def describe_too_few(tests: LinkTests, alpha: float, pair: Sequence[str] | None) -> str:
+    """Say why the replicates were too few for a test."""
     needed, each = fewest_replicates(alpha), " of each" * (pair is not None)
     return (
         f"Links {'between the conditions ' * bool(each)}cannot be tested on "

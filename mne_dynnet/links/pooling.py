@@ -243,15 +243,22 @@ def pool_recordings(
     n_jobs: int | None,
 ) -> tuple[PooledRecordings, list[str]]:
     """Put the recordings on common nodes and periods; return notes for the user."""
-    if conditions is not None:
-        for label, recording in trials.items():
-            _check_conditions(label, recording, conditions)
-    recordings, notes = _on_common_nodes(trials)
+    recordings, notes = check_recordings(trials, conditions)
     band = next(iter(trials.values())).band
     periods, on_periods = choose_periods(states, band, baseline)
     return PooledRecordings(
         recordings, owners, periods, alpha, n_jobs
     ), notes + on_periods
+
+
+def check_recordings(
+    trials: Mapping[str, BandTrials], conditions: Sequence[str] | None
+) -> tuple[dict[str, BandTrials], list[str]]:
+    """Check the conditions; return the recordings on common nodes, and notes."""
+    if conditions is not None:
+        for label, recording in trials.items():
+            _check_conditions(label, recording, conditions)
+    return _on_common_nodes(trials)
 
 
 def _check_conditions(label: str, recording: BandTrials, pair: Sequence[str]) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..stats.sign_flips import draw_flips, fewest_replicates
 from .bundles import Bundle, find_bundles
 from .changes import EITHER_SIGN, LAGGED, ZERO_LAG, ReplicateChanges
-from .flips import max_test, mean_weights
+from .flips import Tested, max_test, mean_weights
 from .ocular import OcularCheck
 from .pooling import PooledRecordings
 from .reliability import count_consistent, locate_ends, strength_interval
@@ -49,6 +49,8 @@ class Link:
     weights: np.ndarray
     #: The columns that follow those of ``row``, by name.
     details: dict[str, Any] = field(default_factory=dict)
+    #: The significant edges that it accounts for.
+    edges: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ class LinkTests:
     #: The states whose map of power looks ocular, and what links were judged by.
     ocular_states: list[int] = field(default_factory=list)
     ocular_evidence: list[str] = field(default_factory=list)
+    #: The test of all values, kind × measured state × edge.
+    edge_test: Tested | None = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -138,7 +142,7 @@ def run_link_tests(
         if eyes.explains_map(activity[state], p_values[state] <= pooled.alpha)
     ]
     return LinkTests(
-        links, activity, p_values, n, True, changes, ocular_states, eyes.evidence
+        links, activity, p_values, n, True, changes, ocular_states, eyes.evidence, tested
     )
 
 
@@ -199,4 +203,4 @@ def _describe(
         bundle.p_values.min(),
         len(bundle.edges),
     )
-    return Link(row, index, bundle.edge, weights)
+    return Link(row, index, bundle.edge, weights, edges=bundle.edges)
