@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import lsq_linear
 
-from ..connectivity.bands import centre
+from ..connectivity.bands import Band, centre
 from .leakage import Leakage
 from .responses import Responses
 from .spectra import Spectra
@@ -71,9 +71,8 @@ def fit_variation(
         for side in sides:
             wavelets = _weighted_wavelets(spectra, laid, side, state)
             # The reference is seldom one stretch of time, so it is not cut.
-            envelopes.append(
-                _envelopes(recording, wavelets, 1 if side else _MOST_PARTS)
-            )
+            most = 1 if side else _MOST_PARTS
+            envelopes.append(_envelopes(recording.times, laid.band, wavelets, most))
             own, error = _templates(responses, envelopes[-1], wavelets)
             templates.append((-1) ** side * own)
             noise.append(error)
@@ -116,11 +115,12 @@ def without_variation(
     return replace(spectra, cross=cross, varying=removed.real.mean(axis=1))
 
 
-def _envelopes(recording: BandTrials, wavelets: np.ndarray, most: int) -> np.ndarray:
+def _envelopes(
+    times: np.ndarray, band: Band, wavelets: np.ndarray, most: int
+) -> np.ndarray:
     """Return overlapping parts of a cycle or more, which extend beyond the wavelets."""
-    times = recording.times
     start, stop = times[wavelets.any(axis=(1, 2))][[0, -1]]
-    count = int(np.clip(round((stop - start) * centre(recording.band)), 1, most))
+    count = int(np.clip(round((stop - start) * centre(band)), 1, most))
     centres = start + (stop - start) * (np.arange(count) + 0.5) / count
     return np.array([np.interp(times, centres, row) for row in np.eye(count)], "f")
 

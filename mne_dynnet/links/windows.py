@@ -20,6 +20,7 @@ class Windows:
 
     state: np.ndarray
     reference: np.ndarray | None
+    band: Band
 
 
 def lay_windows(
@@ -30,7 +31,7 @@ def lay_windows(
     size = min(_usual_size(times, band), *map(longest_run, sides))
     wavelets = make_wavelets(size, times[1] - times[0], band)
     laid = [place(wavelets, _starts(side, size), len(times)) for side in sides]
-    return Windows(laid[0], None if reference is None else laid[1])
+    return Windows(laid[0], None if reference is None else laid[1], band)
 
 
 def cycle_size(times: np.ndarray, band: Band) -> int:
