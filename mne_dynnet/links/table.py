@@ -142,7 +142,15 @@ def run_link_tests(
         if eyes.explains_map(activity[state], p_values[state] <= pooled.alpha)
     ]
     return LinkTests(
-        links, activity, p_values, n, True, changes, ocular_states, eyes.evidence, tested
+        links,
+        activity,
+        p_values,
+        n,
+        True,
+        changes,
+        ocular_states,
+        eyes.evidence,
+        tested,
     )
 
 
