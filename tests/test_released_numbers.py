@@ -20,6 +20,8 @@ from mne_dynnet.commands.main import main
 FOLDER = Path(__file__).parent / "fixtures" / "format-1"
 CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7"]
 CAP += ["C3", "Cz", "C4", "T8", "P3", "Pz", "P4", "Oz"]
+# The defaults of that release.
+RELEASED_CONTRASTS = {"power": "baseline", "equalize_trials": True}
 # Messages may be reworded.
 WORDING = {"warnings", "notes", "null"}
 # The release had no such field, so its files give the default.
@@ -66,6 +68,7 @@ def events_with_a_design():
         decim=6,
         n_permutations=199,
         random_state=0,
+        **RELEASED_CONTRASTS,
     )
 
 
@@ -76,12 +79,15 @@ def events_in_blocks():
         communities={"n_communities": 2},
         decim=4,
         random_state=1,
+        **RELEASED_CONTRASTS,
     )
 
 
 def events_as_published():
     study = [make_epochs(seed, CAP[:8]) for seed in range(6)]
-    return dn.analyze_events(study, published="tensor", decim=2, random_state=2)
+    return dn.analyze_events(
+        study, published="tensor", decim=2, random_state=2, **RELEASED_CONTRASTS
+    )
 
 
 def states_of_arrays():

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._runtime.logging import warn
-from .._utils.arguments import check_option, check_positive
+from .._utils.arguments import check_positive
 from .._utils.errors import NotApplicableError
 
 Band = tuple[float, float]
@@ -16,6 +16,7 @@ BANDS: dict[str, Band] = {
     "delta": (0.5, 4.0),
     "theta": (4.0, 8.0),
     "alpha": (8.0, 15.0),
+    "mu": (8.0, 13.0),
     "beta": (15.0, 30.0),
     "gamma1": (30.0, 45.0),
     "gamma2": (45.0, 80.0),
@@ -66,7 +67,8 @@ def read_pair_name(name: str) -> tuple[Band, Band]:
 def read_band(argument: str, band: BandLike) -> Band:
     """Turn a band's name or edges into (low, high) in Hz."""
     if isinstance(band, str):
-        check_option(argument, band, tuple(BANDS))
+        if band not in BANDS:
+            raise ValueError(f"{argument} must be one of {list_bands()}; got {band!r}.")
         return BANDS[band]
     try:
         low, high = (float(edge) for edge in band)
@@ -75,7 +77,7 @@ def read_band(argument: str, band: BandLike) -> Band:
     if not 0 < low < high < np.inf:
         raise ValueError(
             f"{argument} must be (low, high) in Hz with 0 < low < high, or a name "
-            f"such as 'theta', got {band!r}."
+            f"such as 'theta' (4–8 Hz), got {band!r}."
         )
     return low, high
 
@@ -91,6 +93,16 @@ def read_bands(argument: str, bands: BandLike | Sequence[BandLike]) -> list[Band
 def describe(band: Band) -> str:
     """Write a band as ``"4–8 Hz"``."""
     return f"{band[0]:g}–{band[1]:g} Hz"
+
+
+def describe_named(name: str, *bands: Band) -> str:
+    """Write a band, or a pair of bands, as ``"alpha (8–15 Hz)"``."""
+    return f"{name} ({' and '.join(map(describe, bands))})" if bands else name
+
+
+def list_bands() -> str:
+    """List the named bands with their limits."""
+    return ", ".join(describe_named(*item) for item in BANDS.items())
 
 
 def centre(band: Band) -> float:
@@ -119,7 +131,7 @@ def check_band_fits(band: Band, sfreq: float) -> None:
     """Refuse a band that reaches the Nyquist frequency."""
     if band[1] < sfreq / 2:
         return
-    fitting = [f"{n} ({describe(b)})" for n, b in BANDS.items() if b[1] < sfreq / 2]
+    fitting = [describe_named(n, b) for n, b in BANDS.items() if b[1] < sfreq / 2]
     message = (
         f"A sampling rate of {sfreq:g} Hz cannot hold the band {describe(band)}; "
         f"choose a band that ends below {sfreq / 2:g} Hz"

@@ -58,8 +58,8 @@ def pac_connectivity(
         phase band's lower edge are then dropped at both of its ends.
     phase_band : tuple of float | str
         The slow band as (low, high) in Hz, or one of ``"delta"`` (0.5–4),
-        ``"theta"`` (4–8), ``"alpha"`` (8–15), ``"beta"`` (15–30), ``"gamma1"``
-        (30–45) and ``"gamma2"`` (45–80).
+        ``"theta"`` (4–8), ``"alpha"`` (8–15), ``"mu"`` (8–13), ``"beta"`` (15–30),
+        ``"gamma1"`` (30–45) and ``"gamma2"`` (45–80).
     amplitude_bands : tuple of float | str | list
         One fast band or several, each at least twice as wide as the frequency of
         the slow rhythm.

@@ -44,7 +44,7 @@ def phase_mi_connectivity(
     inst : mne.io.Raw | mne.Epochs
         The recording.
     band : tuple of float | str
-        (low, high) in Hz, or a name such as ``"alpha"``.
+        (low, high) in Hz, or a name such as ``"alpha"`` (8–15) or ``"mu"`` (8–13).
     n_bins, over, window, step, decim, n_surrogates
         As in :func:`~mne_dynnet.pac_connectivity`.
     random_state, picks, n_jobs, verbose

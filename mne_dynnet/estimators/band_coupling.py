@@ -24,7 +24,7 @@ class BandCoupling(ConnectivityEstimator):
     Parameters
     ----------
     band : tuple of float | str
-        (low, high) in Hz, or a name such as ``"alpha"``.
+        (low, high) in Hz, or a name such as ``"alpha"`` (8–15) or ``"mu"`` (8–13).
     method : "ciplv" | "envelope_correlation" | "plv" | "mi"
         The corrected imaginary PLV, or the correlation of orthogonalised envelopes
         from :func:`mne_connectivity.envelope_correlation`, which both ignore zero

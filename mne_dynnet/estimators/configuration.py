@@ -24,9 +24,10 @@ def configure_estimator(
     estimator : str | sklearn.base.BaseEstimator
         A name from :func:`list_estimators`, or an estimator, which is not changed.
     band : tuple of float | str | None
-        (low, high) in Hz, or a name such as ``"theta"``. It sets whichever the
-        estimator has of the parameters ``band``, ``phase_band`` and ``freqs``; the
-        last runs from edge to edge in steps of about 1 Hz.
+        (low, high) in Hz, or a name such as ``"theta"`` (4–8 Hz) or ``"alpha"``
+        (8–15 Hz). It sets whichever the estimator has of the parameters ``band``,
+        ``phase_band`` and ``freqs``; the last runs from edge to edge in steps of about
+        1 Hz.
     freqs : array-like | None
         Frequencies in Hz, in place of ``band``. An estimator that takes a band gets
         their range.

@@ -24,7 +24,8 @@ class PhaseAmplitudeCoupling(ConnectivityEstimator):
     Parameters
     ----------
     phase_band : tuple of float | str
-        The slow band, as (low, high) in Hz or by name.
+        The slow band, as (low, high) in Hz or by a name such as ``"theta"`` (4–8 Hz);
+        :func:`~mne_dynnet.pac_connectivity` lists them.
     amplitude_bands : tuple of float | str | list
         One fast band or several.
     method, n_bins, over, window, step, decim, n_surrogates

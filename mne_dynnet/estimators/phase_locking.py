@@ -24,7 +24,7 @@ class PhaseLocking(ConnectivityEstimator):
     Parameters
     ----------
     freqs : array-like
-        Frequencies in Hz; the default is the theta band.
+        Frequencies in Hz; the default is the theta band, 4–8 Hz.
     method, mode, sigma, kernel, n_cycles, detrend, over, window, step
         As in :func:`~mne_dynnet.phase_connectivity`.
     picks, indices, fmin, fmax, tmin, tmax, decim, sfreq, tstart, n_jobs

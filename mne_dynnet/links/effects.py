@@ -11,6 +11,7 @@ from .._runtime.threads import map_threads
 from ..stats.model_tests import estimate_effect, map_effect
 from .changes import EITHER_SIGN, ReplicateChanges
 from .pooling import PooledRecordings
+from .power import estimate_power_effect, recording_power
 from .table import Link, LinkTests
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ def estimate_effects(
     contrast: LinkTests | None,
     n_permutations: int,
     rng: np.random.Generator,
+    power: str,
 ) -> tuple[dict[str, EffectMap], dict[str, dict[int, EffectMap]]]:
     """Return each effect on the links that were found, and on each state's activity.
 
@@ -49,7 +51,10 @@ def estimate_effects(
         )
         # Zeros stand for an interpolated channel.
         strengths[strengths == 0] = np.nan
-        pairs = zip(strengths, changes.decibels, strict=True)
+        decibels = np.array(changes.decibels)
+        if power == "direct":
+            decibels = recording_power(own[0], pooled.periods, conditions)
+        pairs = zip(strengths, decibels, strict=True)
         return dict(zip(conditions, pairs, strict=True))
 
     labels = list(pooled.recordings)
@@ -78,9 +83,16 @@ def estimate_effects(
             strengths = effect.gather(lambda label, trials: measured[label][trials][0])
             on_links[name] = estimate(strengths, names, 1)
         if name == "conditions" and contrast is not None:
-            on_activity[name] = _map_contrast(pooled, contrast, effect, estimate)
+            on_activity[name] = contrast.power_maps or _map_contrast(
+                pooled, contrast, effect, estimate
+            )
             continue
         activity = effect.gather(lambda label, trials: measured[label][trials][1])
+        if power == "direct":
+            on_activity[name] = estimate_power_effect(
+                pooled, effect, activity, n_permutations, rng
+            )
+            continue
         on_activity[name] = {
             state: estimate(activity[:, :, index], pooled.first.names, len(states))
             for index, state in enumerate(states)
@@ -94,7 +106,7 @@ def _map_contrast(
     effect: Effect,
     estimate: Callable[[np.ndarray, list[str], int], EffectMap],
 ) -> dict[int, EffectMap]:
-    """Return the contrast's test of activity as a map for each state.
+    """Return the contrast's test of the change in power as a map for each state.
 
     The contrast has corrected p-values only. The uncorrected ones come from sign flips
     of the same values, the relative differences in power.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import mne
 
 from .._runtime.logging import verbose, warn
-from .._utils.arguments import RandomState, make_rng
+from .._utils.arguments import RandomState, check_option, make_rng
 from .._utils.errors import NotApplicableError
 from .._utils.wording import counted
 from ..connectivity.bands import BandLike
@@ -18,6 +18,7 @@ from .courses import time_courses
 from .over_time import follow
 from .periods import Baseline, read_states
 from .pooling import FEWEST_TRIALS, PooledRecordings, pool_recordings
+from .power import POWER_OPTIONS, check_power_units, with_direct_power
 from .remeasure import remeasure
 from .result import Links
 from .subjects import check_size, list_epochs, name_comparison, read_subjects
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
     from .._utils.types import Picks, Verbose
     from ..states import NetworkStates
+    from ..stats import EffectMap
     from ..stats.effects import Effect
 
 
@@ -41,6 +43,7 @@ def find_links(
     baseline: Baseline = None,
     conditions: Sequence[str] | None = None,
     groups: Sequence[str] | None = None,
+    power: str = "direct",
     picks: Picks = None,
     align: bool | str = "auto",
     alpha: float = 0.05,
@@ -66,7 +69,8 @@ def find_links(
     states : NetworkStates | list of float
         From :func:`find_states`, or boundaries in seconds.
     band : tuple of float | str
-        The lowest and highest frequency in hertz, or a name such as ``"alpha"``.
+        The lowest and highest frequency in hertz, or a name such as ``"theta"`` (4–8
+        Hz), ``"mu"`` (8–13 Hz), ``"alpha"`` (8–15 Hz) or ``"beta"`` (15–30 Hz).
     baseline : tuple of (float | None) | None
         Its start and end in seconds. None takes the time before the event, as far as
         it lies in one state. Without any, a state is compared with the rest of the
@@ -75,6 +79,10 @@ def find_links(
         Two conditions, to find the links that differ between them instead.
     groups : list of str | None
         Each subject's group, of two, to find the links that differ between them.
+    power : "direct" | "baseline"
+        What is compared between the conditions or groups: their absolute power, or
+        each one's change from its own baseline. See :doc:`/methods/contrasts`. The
+        links do not depend on it.
     picks : str | array-like | None
         The channels, as in MNE, all of one type.
     align : "auto" | bool
@@ -107,6 +115,7 @@ def find_links(
     """
     listed = list_epochs(epochs)
     check_permutations(n_permutations, alpha)
+    check_option("power", power, POWER_OPTIONS)
     for one in listed[::-1]:
         timeline = read_states(states, one.times)
     check_size(listed, picks, timeline.n_states)
@@ -115,23 +124,28 @@ def find_links(
     pooled, notes = pool_recordings(
         subjects.trials, timeline, subjects.owners, baseline, conditions, alpha, n_jobs
     )
-    between = first_group is not None
+    between, rng = first_group is not None, make_rng(random_state)
     tests = run_link_tests(
         pooled,
         pooled.gather(conditions, between=between),
         compared=between or conditions is not None,
         first_group=first_group,
         n_permutations=n_permutations,
-        rng=make_rng(random_state),
+        rng=rng,
     )
     if not tests.tested:
         raise NotApplicableError(describe_too_few(tests, alpha, conditions))
     remeasure(pooled, tests, conditions, first_group)
+    if power == "direct" and (between or conditions is not None):
+        tests = with_direct_power(
+            pooled, tests, conditions, subjects.groups, n_permutations, rng
+        )
+        notes += check_power_units(pooled) if conditions is None else []
     compared = name_comparison(conditions, subjects.groups)
     for note in notes:
         warn(note)
     notes += subjects.notes
-    links = _make_links(pooled, tests, compared, notes, n_permutations)
+    links = _make_links(pooled, tests, compared, notes, n_permutations, power)
     return replace(links, courses=time_courses(pooled, conditions))
 
 
@@ -143,6 +157,7 @@ def links_from_trials(
     baseline: Baseline = None,
     conditions: Sequence[str] | None = None,
     effects: Mapping[str, Effect] | None = None,
+    power: str = "direct",
     alpha: float = 0.05,
     n_permutations: int = 999,
     random_state: RandomState = None,
@@ -166,23 +181,26 @@ def links_from_trials(
         if not tests.tested:
             notes.append(describe_too_few(tests, alpha, pair))
         remeasure(pooled, tests, pair, None)
+        if power == "direct" and pair is not None:
+            return with_direct_power(pooled, tests, pair, None, n_permutations, rng)
         return tests
 
     tests, contrasts = run_tests(None), {}
     differing = None if conditions is None else run_tests(conditions)
     found = tests.links + (differing.links if differing else [])
-    power, strengths = follow(pooled, found, conditions or ())
+    node_courses, strengths = follow(pooled, found, conditions or ())
     if conditions and differing:
         title = "{} − {}".format(*conditions)
         contrasts["conditions"] = replace(
-            _make_links(pooled, differing, title, [], n_permutations),
+            _make_links(pooled, differing, title, [], n_permutations, power),
             link_courses=strengths[len(tests.links) :],
         )
     links = replace(
-        _make_links(pooled, tests, None, notes, n_permutations),
+        _make_links(pooled, tests, None, notes, n_permutations, power),
         courses=time_courses(pooled, conditions),
         contrasts=contrasts,
-        node_courses=power,
+        activity_effects=contrasts["conditions"].activity_effects if contrasts else {},
+        node_courses=node_courses,
         link_courses=strengths[: len(tests.links)],
     )
     if not effects or pooled.in_blocks:
@@ -190,9 +208,12 @@ def links_from_trials(
     from .effects import estimate_effects
 
     on_links, on_activity = estimate_effects(
-        pooled, tests.links, effects, differing, n_permutations, rng
+        pooled, tests.links, effects, differing, n_permutations, rng, power
     )
-    return replace(links, effects=on_links, activity_effects=on_activity)
+    if power == "direct" and not all(any(one.conditions) for one in effects.values()):
+        notes += check_power_units(pooled)
+    on_activity = links.activity_effects | on_activity
+    return replace(links, effects=on_links, activity_effects=on_activity, notes=notes)
 
 
 def describe_too_few(tests: LinkTests, alpha: float, pair: Sequence[str] | None) -> str:
@@ -205,12 +226,22 @@ def describe_too_few(tests: LinkTests, alpha: float, pair: Sequence[str] | None)
     )
 
 
+def _name_power_maps(tests: LinkTests) -> dict[str, dict[int, EffectMap]]:
+    """Return a contrast's maps of power under the name that a design gives them."""
+    if not tests.power_maps:
+        return {}
+    effect = next(iter(tests.power_maps.values())).effect
+    between = "interaction" if effect.within else "groups"
+    return {"conditions" if effect.paired else between: tests.power_maps}
+
+
 def _make_links(
     pooled: PooledRecordings,
     tests: LinkTests,
     compared: str | None,
     notes: list[str],
     n_permutations: int,
+    power: str,
 ) -> Links:
     periods = pooled.periods
     reference = periods.reference
@@ -237,4 +268,6 @@ def _make_links(
         n_permutations=min(n_permutations, 2 ** (tests.n_replicates - 1) - 1),
         notes=notes,
         ocular={"states": tests.ocular_states, "evidence": tests.ocular_evidence},
+        power=power,
+        activity_effects=_name_power_maps(tests),
     )

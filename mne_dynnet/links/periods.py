@@ -81,6 +81,11 @@ class Periods:
             laid.append(lay_windows(times, own, reference, self.band))
         return laid
 
+    def state_wavelets(self, times: np.ndarray) -> list[np.ndarray]:
+        """Return each measured state's wavelets, whose length no reference limits."""
+        masks = (self.samples(self._own(state), times) for state in self.measured)
+        return [lay_windows(times, own, None, self.band).state for own in masks]
+
     def samples(self, mask: np.ndarray, times: np.ndarray) -> np.ndarray:
         """Carry a mask over to other times, and widen it to one cycle."""
         own = self.states.times

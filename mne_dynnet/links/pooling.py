@@ -188,6 +188,13 @@ class PooledRecordings:
             self.spectra([recording], [condition], 1, leakage)
         return self._variations.get(key, {})
 
+    def count_blocks(
+        self, recording: BandTrials, conditions: Sequence[str | None]
+    ) -> int:
+        """Return how many replicates a recording gives if the subjects are too few."""
+        most = -(-_BLOCKS // len(self.recordings))
+        return min(most, max(1, _count(recording, conditions) // FEWEST_TRIALS))
+
     @property
     def halves(self) -> int:
         """Two if every recording has the trials for two halves, or else one."""
@@ -227,9 +234,8 @@ class PooledRecordings:
             n_runs = 1 if compared else self.halves
             yield from ((own, 1, n_runs) for own in self.subjects.values())
             return
-        most = -(-_BLOCKS // len(self.recordings))
         for one in self.recordings.values():
-            n_blocks = min(most, max(1, _count(one, conditions) // FEWEST_TRIALS))
+            n_blocks = self.count_blocks(one, conditions)
             yield [one], n_blocks, n_blocks
 
 

@@ -12,6 +12,7 @@ from .._utils.link_table import with_marks
 from .._utils.wording import enumerate_some
 from ..connectivity.bands import describe
 from ..io import Result
+from .power_table import power_measure, power_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -40,8 +41,9 @@ class Links(Result):
     table : pandas.DataFrame
         What :meth:`to_data_frame` returns a copy of.
     activity : ndarray, shape (n_states, n_nodes)
-        The change in the band's power in dB, evoked and induced together. NaN in
-        states that lie in the baseline.
+        The change in the band's power in dB, evoked and induced together. If
+        conditions or groups are ``compared``, it is their difference in what ``power``
+        names. NaN in states that lie in the baseline.
     activity_p_values : ndarray, shape (n_states, n_nodes)
         Corrected for all nodes and states.
     roles : list of str
@@ -75,13 +77,17 @@ class Links(Result):
         :class:`~mne_dynnet.stats.EffectMap` over the links' strengths, and one over
         the nodes for each state. For ``"conditions"``, the latter repeats the activity
         and the p-values of ``contrasts["conditions"]``, which are corrected for all
-        nodes and states.
+        nodes and states. With ``power="direct"``, :func:`~mne_dynnet.find_links` fills
+        ``activity_effects`` for its contrast too.
     node_courses, link_courses : xarray.DataArray | None
         From :func:`~mne_dynnet.analyze_events`, in sliding windows and untested: power
         in dB (condition × node × time), and the strength of each row of ``table``
         (link × condition × subject × time). The first condition is all trials.
     ocular : dict of list
         The values of :attr:`ocular_states` and :attr:`ocular_evidence`.
+    power : "direct" | "baseline"
+        Whether contrasts and effects compare absolute power, or its change from the
+        ``reference``.
     """
 
     states: NetworkStates
@@ -108,6 +114,20 @@ class Links(Result):
     node_courses: xr.DataArray | None = None
     link_courses: xr.DataArray | None = None
     ocular: dict[str, list] = field(default_factory=dict)
+    # The default is what was tested in files that lack this field.
+    power: str = "baseline"
+
+    @property
+    def power_tests(self) -> pd.DataFrame:
+        """The comparisons of power, with a row for each effect, state and node.
+
+        ``effect`` and ``contrast`` say what was compared, and ``measure`` whether that
+        was ``"absolute power"`` or a change such as the ``"change from baseline"``.
+        ``estimate`` is in dB, and ``ci_low`` and ``ci_high`` are its uncorrected 95%
+        confidence interval. ``p_corrected`` and ``significant`` allow for all nodes
+        and states of the effect.
+        """
+        return power_table(self)
 
     @property
     def ocular_states(self) -> list[int]:
@@ -137,6 +157,7 @@ class Links(Result):
         facts["band"] = describe(self.band)
         if self.compared:
             facts["compared"] = self.compared
+            facts["measure of power"] = power_measure(self)
         return facts | {self.replicates: self.n_replicates}
 
     def to_data_frame(self) -> pd.DataFrame:

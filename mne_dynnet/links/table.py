@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..stats import EffectMap
 from ..stats.sign_flips import draw_flips, fewest_replicates
 from .bundles import Bundle, find_bundles
 from .changes import EITHER_SIGN, LAGGED, ZERO_LAG, ReplicateChanges
@@ -70,6 +71,8 @@ class LinkTests:
     ocular_evidence: list[str] = field(default_factory=list)
     #: The test of all values, kind × measured state × edge.
     edge_test: Tested | None = None
+    #: By state, the direct comparison of power, if that is what ``activity`` holds.
+    power_maps: dict[int, EffectMap] = field(default_factory=dict)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -136,11 +139,7 @@ def run_link_tests(
                 link = _describe(pooled, bundle, index, means, unit)
                 _assess(link, bundle, bundles, values[:, :, index], first_group, eyes)
                 links.append(link)
-    ocular_states = [
-        state
-        for state in measured
-        if eyes.explains_map(activity[state], p_values[state] <= pooled.alpha)
-    ]
+    ocular_states = find_ocular_states(eyes, activity, p_values)
     return LinkTests(
         links,
         activity,
@@ -152,6 +151,17 @@ def run_link_tests(
         eyes.evidence,
         tested,
     )
+
+
+def find_ocular_states(
+    eyes: OcularCheck, activity: np.ndarray, p_values: np.ndarray
+) -> list[int]:
+    """Return the states whose map of power looks like blinks or saccades."""
+    return [
+        state
+        for state in eyes.pooled.periods.measured
+        if eyes.explains_map(activity[state], p_values[state] <= eyes.pooled.alpha)
+    ]
 
 
 def _assess(

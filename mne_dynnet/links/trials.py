@@ -62,6 +62,8 @@ class BandTrials(Result):
     eog: np.ndarray | None = None
     #: Node × node: what SSP, ICA or Maxwell filtering has done to every topography.
     projector: np.ndarray | None = None
+    #: What takes ``data`` back to the recording's own unit, within the band.
+    scale: float = 1.0
 
     def summary(self) -> dict[str, Any]:
         """Return the facts that the text and notebook displays show."""
@@ -136,7 +138,8 @@ def band_trials(
         gains = np.sqrt(np.mean(patterns**2, axis=(0, 1)))
         gains[gains == 0] = 1
         data, patterns = data / gains[:, None], patterns / gains
-    data /= max(data.max(), -data.min()) or 1.0
+    peak = max(data.max(), -data.min()) or 1.0
+    data /= peak
     event_names = {code: name for name, code in epochs.event_id.items()}
     return BandTrials(
         data=data.astype(np.float32),
@@ -152,6 +155,7 @@ def band_trials(
         interpolated=np.isin(info["ch_names"], [*interpolated, *inconsistent]),
         inconsistent=inconsistent,
         projector=None if projector is None else projector.astype(np.float32),
+        scale=float(peak / _thinning_gain(times[1] - times[0], sfreq, band)),
     )
 
 
@@ -239,12 +243,12 @@ def _thin(data: np.ndarray, factor: float) -> np.ndarray:
     step = max(1, min(int(factor), data.shape[-1] // 6))
     if step == 1:
         return data
-    weights = np.hanning(3 * step + 1)[1:-1]
+    weights = _smoothing_window(step)
     count = (data.shape[-1] - len(weights)) // step + 1
     # A band matrix in pieces: a product is quicker than a strided convolution.
     piece = np.zeros((_PIECE * step + len(weights), _PIECE))
     for column in range(_PIECE):
-        piece[column * step :][: len(weights), column] = weights / weights.sum()
+        piece[column * step :][: len(weights), column] = weights
     rows = data.reshape(-1, data.shape[-1])
     thinned = np.empty((len(rows), count))
     for first in range(0, count, _PIECE):
@@ -253,6 +257,20 @@ def _thin(data: np.ndarray, factor: float) -> np.ndarray:
             own @ piece[: own.shape[1], : count - first]
         )
     return thinned.reshape(*data.shape[:-1], count)
+
+
+def _smoothing_window(step: int) -> np.ndarray:
+    weights = np.hanning(3 * step + 1)[1:-1]
+    return weights / weights.sum()
+
+
+def _thinning_gain(interval: float, sfreq: float, band: Band) -> float:
+    """Return the share of the band's amplitude that thinning keeps at this rate."""
+    if (step := round(interval * sfreq)) == 1:
+        return 1.0
+    weights = _smoothing_window(step)
+    phases = np.outer(np.linspace(*band), np.arange(len(weights)) / sfreq)
+    return np.sqrt(np.mean(np.abs(np.exp(2j * np.pi * phases) @ weights) ** 2))
 
 
 def _read(epochs: mne.BaseEpochs, channels: np.ndarray, factor: float) -> np.ndarray:

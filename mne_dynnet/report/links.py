@@ -9,9 +9,11 @@ from .._utils.link_table import with_marks
 from .._utils.wording import counted, enumerate_some, in_states
 from ..connectivity.bands import describe
 from ..links import Links
+from ..links.power_table import power_measure
 from ..states import NetworkStates
 from .effects import add_effect
 from .page import Page
+from .power import add_power, describe_power, power_methods
 
 _AGAINST = {"baseline": "the baseline", "rest": "the rest of the epoch"}
 _SOURCES = {
@@ -30,7 +32,7 @@ def describe_links(links: Links) -> list[str]:
     """Return what was found in links and power, a line for each."""
     lines = [f"{_describe(links)} {_describe_power(links)}".strip()]
     for one in links.contrasts.values():
-        lines.append(f"{_describe(one)} {_describe_power(one)}".strip())
+        lines.append(_describe(one))
     lines += filter(None, map(_describe_ocular, [links, *links.contrasts.values()]))
     ocular = with_marks(links.table)["ocular"].to_numpy()
     for result in links.effects.values():
@@ -43,12 +45,7 @@ def describe_links(links: Links) -> list[str]:
                     f"{result.effect.title} is significant for the {kind} "
                     f"{'; '.join(differing)}."
                 )
-    for name, by_state in links.activity_effects.items():
-        found = [state for state, one in by_state.items() if one.significant.any()]
-        if found and name not in links.contrasts:
-            title = by_state[found[0]].effect.title
-            lines.append(f"{title} is significant for power {in_states(found)}.")
-    return lines
+    return lines + describe_power(links)
 
 
 def add_link_figures(page: Page, links: Links) -> None:
@@ -80,10 +77,11 @@ def add_links(page: Page, links: Links) -> None:
     _add_table(page, links, "links.tsv")
     if links.notes:
         page.items(links.notes)
-    for contrast in links.contrasts.values():
+    for name, contrast in links.contrasts.items():
         page.heading(str(contrast.compared))
         page.figure(contrast.plot(show=False), _caption(contrast))
         _add_table(page, contrast, None)
+        add_power(page, links, name)
     for name, by_state in links.activity_effects.items():
         effect = next(iter(by_state.values())).effect
         if effect.title not in [one.compared for one in links.contrasts.values()]:
@@ -91,14 +89,8 @@ def add_links(page: Page, links: Links) -> None:
         if name in links.effects:
             result, measure = links.effects[name], "Link strength"
             add_effect(page, "Links", result, None, measure=measure, nodes=False)
-        if name in links.contrasts:
-            continue
-        found = {s: one for s, one in by_state.items() if one.significant.any()}
-        if not found:
-            page.text("Power shows this effect at no node, in any state.")
-        for state, result in found.items():
-            title = f"Power in state {state}"
-            add_effect(page, title, result, links.layout, measure="Power change (dB)")
+        if name not in links.contrasts:
+            add_power(page, links, name)
 
 
 def link_methods(links: Links) -> str:
@@ -110,6 +102,16 @@ def link_methods(links: Links) -> str:
         )
     elif links.reference == "rest":
         against = ", less that of the rest of the epoch,"
+    return (
+        f"For links, each state's {describe(links.band)} cross-spectrum{against} was "
+        "taken from windows that lay wholly within it, after subtracting each "
+        f"condition's evoked response.{describe_test(links, 'edges and states')} "
+        f"{power_methods(links)}"
+    ).strip()
+
+
+def describe_test(links: Links, family: str) -> str:
+    """Return the sentences on the test of cross-spectra, each after a space."""
     zero_lag = "Coupling at zero lag was not tested."
     if links.leakage is not None:
         zero_lag = (
@@ -134,12 +136,9 @@ def link_methods(links: Links) -> str:
             "subject's data were removed from its leakage model too."
         )
     return (
-        f"For links, each state's {describe(links.band)} cross-spectrum{against} was "
-        "taken from windows that lay wholly within it, after subtracting each "
-        f"condition's evoked response.{variation} The imaginary part, to which "
-        "uncoupled sources "
-        f"add nothing (Nolte et al., 2004), gave lagged links. {zero_lag} All edges "
-        "and states formed one family, tested by the maximum statistic of "
+        f"{variation} The imaginary part, to which uncoupled sources "
+        f"add nothing (Nolte et al., 2004), gave lagged links. {zero_lag} All "
+        f"{family} formed one family, tested by the maximum statistic of "
         f"{links.n_permutations:,} sign flips of {links.n_replicates} "
         f"{links.replicates} at α = {links.alpha:g}. Significant edges that the "
         "leakage of a stronger one could account for were bundled with it into one "
@@ -192,12 +191,13 @@ def _describe_ocular(links: Links) -> str:
 
 def _list_by_state(table: pd.DataFrame) -> str:
     return "; ".join(
-        f"{enumerate_some([_name(row) for row in own.itertuples()])} in state {state}"
+        f"{enumerate_some([*map(name_link, own.itertuples())])} in state {state}"
         for state, own in table.groupby("state")
     )
 
 
-def _name(link: Any) -> str:
+def name_link(link: Any) -> str:
+    """Name a row of a table of links, with what is unusual about it."""
     marks = ["zero lag"] * (link.kind == "zero_lag")
     marks += {"weaker": ["weaker"], "reversed": ["lag reverses"]}.get(link.change, [])
     marks *= not link.ocular
@@ -207,16 +207,17 @@ def _name(link: Any) -> str:
 def _describe_power(links: Links) -> str:
     """Say in which states any node's power is significantly up, or down."""
     significant = links.activity_p_values <= links.alpha
-    verbs = ("is positive", "is negative") if links.compared else ("rises", "falls")
     found = [
         f"{verb} {in_states(np.flatnonzero(marked.any(axis=1)))}"
-        for verb, sign in zip(verbs, (1, -1), strict=True)
+        for verb, sign in zip(("rises", "falls"), (1, -1), strict=True)
         if (marked := significant & (sign * links.activity > 0)).any()
     ]
-    if not found or links.reference not in _AGAINST:
+    if not found or links.compared or links.reference not in _AGAINST:
         return ""
-    whose = "The difference in power" if links.compared else "Power"
-    return f"{whose} at some nodes {', and '.join(found)}."
+    return (
+        f"Power at some nodes {', and '.join(found)} ({describe(links.band)}, against "
+        f"{_AGAINST[links.reference]})."
+    )
 
 
 def _caption(links: Links) -> str:
@@ -226,6 +227,7 @@ def _caption(links: Links) -> str:
     what = "What happens in each state. Colour is the"
     if links.compared:
         what = f"{links.compared}. Colour is the difference in"
+        power = f"{power_measure(links)} at {describe(links.band)}"
     lines = (
         "Lines are links: changes in coupling that remain after removing the evoked "
         "response and the modelled leakage of uncoupled sources. Large variation of "
@@ -245,8 +247,8 @@ def _add_table(page: Page, links: Links, file: str | None) -> None:
     table = with_marks(links.table)
     found, ocular = table[~table["ocular"]], table[table["ocular"]]
     if len(found):
-        caption = f"{counted(len(found), 'link')}. {_explain_columns(links)}"
-        page.table(_for_reading(found), caption, file=file)
+        caption = f"{counted(len(found), 'link')}. {explain_columns(links)}"
+        page.table(for_reading(found), caption, file=file)
     else:
         page.text(_describe(links))
     if len(ocular):
@@ -254,10 +256,11 @@ def _add_table(page: Page, links: Links, file: str | None) -> None:
             f"{counted(len(ocular), 'ocular link')}, which blinks or saccades can "
             "explain."
         )
-        page.table(_for_reading(ocular), caption, folded=True)
+        page.table(for_reading(ocular), caption, folded=True)
 
 
-def _explain_columns(links: Links) -> str:
+def explain_columns(links: Links) -> str:
+    """Explain a table of links, for its caption."""
     text = (
         "Strength is the change in cross-spectrum as a share of the two nodes' power. "
         "The lag lies between 0° and 90°, since a source's polarity is unknown."
@@ -275,11 +278,11 @@ def _explain_columns(links: Links) -> str:
     return text
 
 
-def _for_reading(table: pd.DataFrame) -> pd.DataFrame:
+def for_reading(table: pd.DataFrame) -> pd.DataFrame:
     """Join and name the columns, with no sign on a strength whose lag reverses."""
     signs = np.where(table["change"] == "reversed", np.sign(table["strength"]), 1)
-    shown = {
-        "state": table["state"],
+    shown = {"state": table["state"]} if "state" in table else {}
+    shown |= {
         "link": table["node_1"] + "–" + table["node_2"],
         "kind": table["kind"].str.replace("_", " "),
         "lag (°)": table["lag"].round(),

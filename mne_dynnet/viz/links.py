@@ -5,7 +5,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
@@ -23,8 +25,8 @@ _LAGGED, _ZERO_LAG = "#111111", "#00875F"
 _REVERSED, _OCULAR = "#7B2FBE", "#8A8A8A"
 _THIN: dict[str, Any] = {"linewidth": 1.2, "linestyle": (0, (1, 1.5))}
 # A scale of at least this many decibels keeps noise pale.
-_LEAST_SCALE = 1.0
-_RING: dict[str, Any] = {
+LEAST_SCALE = 1.0
+RING: dict[str, Any] = {
     "marker": "o",
     "markerfacecolor": "white",
     "markeredgecolor": "black",
@@ -46,7 +48,7 @@ def plot_links(links: Any, info: Any, axes: Any, show: bool) -> Figure:
     states = links.states
     if states.deviation is None:
         states = replace(states, deviation=np.zeros(len(states.times)))
-    draw = partial(_draw_heads, links=links, info=info)
+    draw = partial(draw_link_heads, links=links, info=info)
     figure, timeline = plot_above_timeline(states, draw, axes)
     if links.states.deviation is None:
         timeline.yaxis.set_visible(False)
@@ -54,7 +56,8 @@ def plot_links(links: Any, info: Any, axes: Any, show: bool) -> Figure:
         if axes is None:
             timeline.get_gridspec().set_height_ratios((2.4, 0.3, 0.3))  # type: ignore[union-attr]
             figure.set_figheight(4.4)
-    if handles := _legend(links):
+    significant = links.activity_p_values <= links.alpha
+    if handles := link_legend(with_marks(links.table), links.compared, significant):
         timeline.legend(
             handles=handles,
             loc="upper center",
@@ -72,37 +75,27 @@ def power_label(links: Any) -> str:
     return "{:g}–{:g} Hz power (dB)".format(*links.band)
 
 
-def _draw_heads(heads: dict[int, Axes], links: Any, info: Any) -> None:
+def draw_link_heads(heads: dict[int, Axes], links: Any, info: Any) -> None:
+    """Draw the map of power and the links of each state, with one colour bar."""
     names, layout = links.names, links.layout
     if info is not None:
         names, layout = place_nodes(names, info)
-    limit = np.nanmax(np.abs(links.activity[list(heads)]), initial=_LEAST_SCALE)
+    limit = np.nanmax(np.abs(links.activity[list(heads)]), initial=LEAST_SCALE)
     scale = None
     for state, head in heads.items():
         if links.roles[state] == "baseline":
             draw_nodes(head, draw_head(head, layout, names))
         else:
-            style: dict[str, Any] = {"cmap": DIVERGING, "vlim": (-limit, limit)}
-            scale = draw_topomap(head, links.activity[state], layout, names, **style)
-            # Splines overshoot at the rim, where they would show a change that is not.
-            extremes = (
-                np.nanmin(links.activity[state]),
-                np.nanmax(links.activity[state]),
-            )
-            for image in head.images:
-                image.set_data(np.ma.clip(np.ma.asarray(image.get_array()), *extremes))
+            scale = draw_activity(head, links.activity[state], layout, names, limit)
         table = with_marks(links.table)
         table = table[table["state"] == state]
         own, ocular = table[~table["ocular"]], table[table["ocular"]]
         if links.roles[state] != "baseline":
             positions = _positions(layout, names)
             changed = links.activity_p_values[state] <= links.alpha
-            head.plot(*positions[changed].T, zorder=4, **_RING)
-            ends = _draw_lines(head, positions, links.names, own[:_MOST_LINKS])
-            ends += _draw_lines(head, positions, links.names, ocular[:_MOST_LINKS])
-            if layout is not None:
-                ends = list(dict.fromkeys(ends))
-                draw_names(head, positions, names, ends, any_side=True)
+            head.plot(*positions[changed].T, zorder=4, **RING)
+            shown = pd.concat([own[:_MOST_LINKS], ocular[:_MOST_LINKS]])
+            draw_links(head, shown, links.names, layout, names)
         caption = counted(len(own), "link") if len(own) else "No link"
         if len(own) > _MOST_LINKS:
             caption = f"Strongest {_MOST_LINKS} of {caption}"
@@ -121,7 +114,10 @@ def _draw_heads(heads: dict[int, Axes], links: Any, info: Any) -> None:
         head.set_xlim(corners[:, 0].min(), corners[:, 1].max())
         head.set_ylim(corners[:, 2].min(), corners[:, 3].max())
     if scale is not None:
-        against = links.compared or f"against {_AGAINST[links.reference]}"
+        against = f"against {_AGAINST[links.reference]}"
+        if links.compared:
+            measure = "compared directly" if links.power == "direct" else against
+            against = f"{links.compared},\n{measure}"
         bar = panels[0].figure.colorbar(
             scale, ax=panels, shrink=0.8, aspect=14, pad=0.02, panchor=False
         )
@@ -140,20 +136,34 @@ def _positions(layout: Any, names: list[str]) -> np.ndarray:
     return layout.pick(names).positions_2d
 
 
-def _draw_lines(
-    head: Axes, positions: np.ndarray, names: list[str], table: Any
-) -> list[int]:
-    """Draw the links, and return their nodes."""
-    ends = []
+def draw_activity(
+    head: Axes, activity: np.ndarray, layout: Any, names: list[str], limit: float
+) -> ScalarMappable:
+    """Draw a map of the change in power, and return its colour scale."""
+    style: dict[str, Any] = {"cmap": DIVERGING, "vlim": (-limit, limit)}
+    scale = draw_topomap(head, activity, layout, names, **style)
+    # Splines overshoot at the rim, where they would show a change that is not.
+    extremes = np.nanmin(activity), np.nanmax(activity)
+    for image in head.images:
+        image.set_data(np.ma.clip(np.ma.asarray(image.get_array()), *extremes))
+    return scale
+
+
+def draw_links(
+    head: Axes, table: pd.DataFrame, nodes: list[str], layout: Any, names: list[str]
+) -> None:
+    """Draw links between ``nodes``, which the layout knows by ``names``."""
+    positions, ends = _positions(layout, names), []
     for link in table.itertuples():
-        pair = [names.index(link.node_1), names.index(link.node_2)]
+        pair = [nodes.index(link.node_1), nodes.index(link.node_2)]
         style = _line_style(link)
         rim = withStroke(linewidth=style["linewidth"] + 1.6, foreground="white")
         head.plot(
             *positions[pair].T, marker="o", path_effects=[rim], clip_on=False, **style
         )
         ends += pair
-    return ends
+    if layout is not None:
+        draw_names(head, positions, names, list(dict.fromkeys(ends)), any_side=True)
 
 
 def _line_style(link: Any) -> dict[str, Any]:
@@ -170,12 +180,15 @@ def _line_style(link: Any) -> dict[str, Any]:
     }
 
 
-def _legend(links: Any) -> list[Line2D]:
-    whole, line = with_marks(links.table), partial(Line2D, [], [], linewidth=2.0)
+def link_legend(
+    whole: pd.DataFrame, compared: str | None, significant: np.ndarray
+) -> list[Line2D]:
+    """Return the keys for a table of links, and for significant changes in power."""
+    line = partial(Line2D, [], [], linewidth=2.0)
     found = whole[~whole["ocular"]]
     table = found[found["change"] != "reversed"]
     weaker = "Coupling weakens"
-    if links.compared:
+    if compared:
         weaker = "Weaker in the first"
     keys = [
         ((table["kind"] != "zero_lag").any(), line(color=_LAGGED, label="Lagged link")),
@@ -190,8 +203,8 @@ def _legend(links: Any) -> list[Line2D]:
         ),
         (len(found) < len(whole), line(color=_OCULAR, label="Ocular link", **_THIN)),
         (
-            (links.activity_p_values <= links.alpha).any(),
-            line(label="Power differs" if links.compared else "Power changes", **_RING),
+            significant.any(),
+            line(label="Power differs" if compared else "Power changes", **RING),
         ),
     ]
     return [handle for shown, handle in keys if shown]

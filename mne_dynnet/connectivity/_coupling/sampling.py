@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..._runtime.logging import logger, warn
 from ..._utils.errors import NotApplicableError
-from ..bands import BANDS, Band, centre, describe
+from ..bands import BANDS, Band, centre, describe, describe_named
 from .filters import decimation_for
 from .segments import SegmentedData
 from .settings import CouplingOptions
@@ -139,7 +139,7 @@ def _choose_trim(
 
 def _refuse_short(what: str, seconds: float, band: Band) -> None:
     lowest = math.ceil(100 * _EDGE_CYCLES / seconds) / 100
-    named = [f"{n} ({describe(b)})" for n, b in BANDS.items() if b[0] >= lowest]
+    named = [describe_named(n, b) for n, b in BANDS.items() if b[0] >= lowest]
     raise NotApplicableError(
         f"The {what} last {seconds:.3g} s at most, under three cycles of "
         f"{band[0]:g} Hz; use longer ones, or a phase band from {lowest:g} Hz up"

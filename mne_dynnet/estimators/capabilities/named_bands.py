@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from ...connectivity.bands import BANDS, check_pair, read_band
+from ...connectivity.bands import check_pair, list_bands, read_band
 from ...connectivity.pac import read_pairs
 
 #: For each name, a tuple of no band (broadband), one, or a phase and an amplitude band.
@@ -35,5 +35,5 @@ def read_named_bands(bands: Any, parameters: Mapping[str, Any]) -> Bands:
         names = [bands] if isinstance(bands, str) else bands
         bands = {name: name for name in names}
     if not bands:
-        raise ValueError(f"bands is empty; name some of {', '.join(BANDS)}.")
+        raise ValueError(f"bands is empty; name some of {list_bands()}.")
     return {str(name): (read_band("Each band", band),) for name, band in bands.items()}

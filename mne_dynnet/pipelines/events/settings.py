@@ -7,6 +7,9 @@ from typing import Any
 from ..analysis import Analysis
 from ..options.events import EventOptions
 
+# What was done before these were options, and so in results that do not state them.
+_FORMER_DEFAULTS: dict[str, Any] = {"power": "baseline", "equalize_trials": True}
+
 
 @dataclass(frozen=True, kw_only=True)
 class EventSettings(EventOptions):
@@ -24,4 +27,4 @@ class EventSettings(EventOptions):
 
 def settings_of(analysis: Analysis) -> EventSettings:
     """Return the settings of an analysis from this or an earlier release."""
-    return EventSettings.from_settings(analysis.settings)
+    return EventSettings.from_settings(_FORMER_DEFAULTS | analysis.settings)

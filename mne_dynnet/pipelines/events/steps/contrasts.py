@@ -21,6 +21,7 @@ from ....networks.containers import Container
 from ....networks.spread import browsing_step, mean_and_spread
 from ....report.effects import add_effect, add_network_effect, effect_methods
 from ....report.page import Page
+from ....report.power import caution_power
 from ....states import (
     NetworkContrast,
 )
@@ -111,12 +112,14 @@ def compute(run: EventRun[StateOptions]) -> None:
 
 
 def tables(analysis: EventAnalysis) -> dict[str, pd.DataFrame]:
-    """Return a table for each contrast, and one for the timing."""
+    """Return a table for each contrast, one for the timing and one for power."""
     contrasts = analysis.contrasts.items()
     found = {f"contrast_{name}": one.to_data_frame() for name, one in contrasts}
     if analysis.timing:
         timing = pd.concat([one.to_data_frame() for one in analysis.timing.values()])
         found["timing"] = timing.rename(columns={"channel": "measure"})
+    if analysis.links and len(power := analysis.links.power_tests):
+        found["power_tests"] = power
     return found
 
 
@@ -151,6 +154,11 @@ def findings(analysis: EventAnalysis) -> list[str]:
             )
         lines.append(line)
     return lines
+
+
+def cautions(analysis: EventAnalysis) -> list[str]:
+    """Say what else can explain a difference in power."""
+    return caution_power(analysis.links) if analysis.links else []
 
 
 def methods(analysis: EventAnalysis) -> Iterator[str]:
@@ -368,6 +376,7 @@ STEP: Step[EventRun, EventAnalysis] = Step(
     tables=tables,
     summary=summary,
     findings=findings,
+    cautions=cautions,
     methods=methods,
     section=section,
 )

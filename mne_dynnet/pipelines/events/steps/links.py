@@ -52,6 +52,7 @@ def compute(run: EventRun[EventOptions]) -> None:
             effects=design.effects,
             owners=design.owners,
             conditions=design.conditions,
+            power=options.power,
             **options.test_options,
         )
         used = {label: trials[label] for label in design.labels}

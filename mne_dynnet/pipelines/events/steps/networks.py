@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ....connectivity.bands import describe
 from ....estimators import configure_estimator
 from ....estimators.capabilities import Capabilities, capabilities_of
 from ....recordings.filtering import Edges
@@ -146,6 +147,12 @@ def compute(run: EventRun[EventOptions]) -> None:
     run.keep_networks({label: one["network"] for label, one in estimates.items()})
 
 
+def summary(analysis: EventAnalysis) -> dict[str, Any]:
+    """State the band's limits, which its name does not tell."""
+    band: Any = settings_of(analysis).band
+    return {"band": describe(band)} if band else {}
+
+
 def methods(analysis: EventAnalysis) -> Iterator[str]:
     """Describe the filter, the spatial transform, the measure and the padding."""
     settings = settings_of(analysis)
@@ -245,5 +252,10 @@ def _describe_measure(settings: EventSettings) -> str:
 
 
 STEP: Step[EventRun, EventAnalysis] = Step(
-    check=check, plan=plan, measurements=measurements, compute=compute, methods=methods
+    check=check,
+    plan=plan,
+    measurements=measurements,
+    compute=compute,
+    summary=summary,
+    methods=methods,
 )
