@@ -1,11 +1,15 @@
-"""Links in real recordings, as recorded and after aligning the channels.
+"""Power and links in real recordings, as recorded and after aligning the channels.
 
     python benchmarks/motor_imagery.py odd
     python benchmarks/motor_imagery.py even
+    python benchmarks/motor_imagery.py odd --power-only
 
 The data are runs 4, 8 and 12 of the EEG Motor Movement/Imagery data set (Schalk et al.,
 2004), in which a cue on the left or right asks for imagined movement of that fist. The
 methods were developed on the odd subjects; the even ones are the replication sample.
+
+Mu power (8 to 13 Hz) during left and right imagery is compared by a plain MNE script,
+and by both tests of ``find_links``.
 
 mne-connectivity's debiased squared wPLI is computed from the same current source
 density and the same times. Its within-subject differences go into MNE's sign-flip
@@ -26,7 +30,8 @@ import mne_dynnet as dn
 
 # Three subjects were sampled at 128 Hz, and subject 89 is commonly left out.
 LEFT_OUT = (88, 89, 92, 100)
-BETA, THETA = (13, 30), (4, 8)
+BETA, MU, THETA = (13, 30), (8, 13), (4, 8)
+HAND_AREAS = ["C3", "C4"]
 BASELINE, CUE, IMAGERY = (-1.0, 0.0), (0.0, 0.5), (0.5, 2.5)
 NEIGHBOURS = (("CP3", "P3"), ("CP4", "P4"))
 LATERAL = (("PO7", "PO8"), ("F7", "F8"), ("AF7", "F8"))
@@ -36,14 +41,50 @@ COLUMNS += ["stability_1", "stability_2"]
 N_STRONGEST = 60
 
 
-def read_epochs(subject: int) -> mne.BaseEpochs:
+def list_subjects(parity: str) -> list[int]:
+    numbers = range(1 + (parity == "even"), 101, 2)
+    return [number for number in numbers if number not in LEFT_OUT]
+
+
+def read_raw(subject: int) -> mne.io.BaseRaw:
     files = mne.datasets.eegbci.load_data(subject, [4, 8, 12], update_path=False)
     raw = mne.concatenate_raws([mne.io.read_raw_edf(f, preload=True) for f in files])
     mne.datasets.eegbci.standardize(raw)
-    raw.set_montage("fsaverage_1005").filter(1, None, method="iir")
+    return raw.set_montage("fsaverage_1005").filter(1, None, method="iir")
+
+
+def read_epochs(subject: int) -> mne.BaseEpochs:
+    raw = read_raw(subject)
     events, _ = mne.events_from_annotations(raw, {"T1": 1, "T2": 2})
     names = {"left": 1, "right": 2}
     return mne.Epochs(raw, events, names, BASELINE[0], IMAGERY[1], None, preload=True)
+
+
+def plain_power_test(epochs: list) -> pd.DataFrame:
+    """Compare mu power between the hands with MNE alone."""
+    differences = []
+    for one in epochs:
+        csd = mne.preprocessing.compute_current_source_density(one)
+        psd = csd.compute_psd("multitaper", *MU, *IMAGERY, picks="csd")
+        left, right = (psd[side].get_data("csd").mean((0, 2)) for side in one.event_id)
+        differences.append(10 * np.log10(left / right))
+    p_values = mne.stats.permutation_t_test(np.array(differences), 1000, seed=0)[1]
+    columns = {"estimate": np.mean(differences, axis=0), "p_corrected": p_values}
+    return pd.DataFrame(columns, epochs[0].ch_names)
+
+
+def print_power(epochs: list) -> None:
+    """Print the plain script's result beside that of each of our tests."""
+    tables = {"Plain MNE script": plain_power_test(epochs)}
+    options = {"band": "mu", "conditions": ("left", "right"), "random_state": 0}
+    for power in ("direct", "baseline"):
+        links = dn.find_links(epochs, [0.0, 0.5], power=power, n_jobs=1, **options)
+        tests = links.power_tests.query("state == 2").set_index("node")
+        tables[f"power={power!r}"] = tests.loc[:, "estimate":"p_corrected"]
+    for title, table in tables.items():
+        found = table.query("p_corrected <= 0.05")["estimate"]
+        print(f"\n{title}, mu, left − right in dB; significant:", *found.index)
+        print(table.loc[HAND_AREAS].round(3).to_string(), flush=True)
 
 
 def print_links(
@@ -115,9 +156,12 @@ def print_wpli(subjects: list[dict], names: list[str]) -> np.ndarray:
     return strongest.index.to_numpy()
 
 
-def main(parity: str) -> None:
-    numbers = range(1 + (parity == "even"), 101, 2)
-    epochs = [read_epochs(number) for number in numbers if number not in LEFT_OUT]
+def main(parity: str, power_only: bool) -> None:
+    epochs = [read_epochs(number) for number in list_subjects(parity)]
+    print(f"== {len(epochs)} {parity} subjects, power")
+    print_power(epochs)
+    if power_only:
+        return
     strongest = []
     for version in ("as recorded", "aligned"):
         print(f"\n== {len(epochs)} {parity} subjects, {version}")
@@ -140,6 +184,8 @@ def main(parity: str) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("subjects", choices=["odd", "even"])
+    parser.add_argument("--power-only", action="store_true")
+    arguments = parser.parse_args()
     mne.set_log_level("error")
     warnings.simplefilter("ignore", RuntimeWarning)
-    main(parser.parse_args().subjects)
+    main(arguments.subjects, arguments.power_only)
