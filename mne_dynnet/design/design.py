@@ -1,7 +1,7 @@
 """Who took part, and what is known of them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
@@ -24,6 +24,11 @@ from .variables import Value
 EVERYONE = "all recordings"
 
 
+def name_part(label: str, condition: str) -> str:
+    """Return the label of one condition of a recording; "" stands for all of it."""
+    return f"{label}/{condition}" if condition else label
+
+
 @dataclass(frozen=True)
 class Design:
     """The subject, group, session and covariates of each recording.
@@ -35,24 +40,30 @@ class Design:
     groups, sessions : tuple of str | None
         Likewise. Subjects are either in one group each, or all in every group.
     conditions : tuple of str | None
-        Two kinds of trials, which every recording has.
+        Two kinds of trials, which every recording has; or the levels of
+        ``part_conditions``.
     covariates : dict
         For each name, one number, category or None per recording.
     score, scores
         The name of a continuous score, and its value for each recording.
     alpha : float
         The level that an effect must be able to reach.
+    part_conditions, wholes : tuple of str | None
+        After `divide`, each entry is one condition of a recording. These are its
+        condition, and the label of the whole recording.
     """
 
     labels: tuple[str, ...]
     subjects: tuple[str, ...]
     groups: tuple[str, ...] | None = None
     sessions: tuple[str, ...] | None = None
-    conditions: tuple[str, str] | None = None
+    conditions: tuple[str, ...] | None = None
     covariates: dict[str, tuple[Value, ...]] = field(default_factory=dict)
     score: str | None = None
     scores: tuple[Value, ...] | None = None
     alpha: float = 0.05
+    part_conditions: tuple[str, ...] | None = None
+    wholes: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.groups is None:
@@ -92,6 +103,29 @@ class Design:
     def sizes(self) -> dict[str, int]:
         """The number of subjects in each group."""
         return dict(sorted(Counter(g for _, g in set(self._memberships())).items()))
+
+    @cached_property
+    def cells(self) -> dict[str, list[int]]:
+        """The recordings of each group, or of each group in each condition, by index.
+
+        These are what a study describes side by side.
+        """
+        groups = self.groups or [""] * len(self.labels)
+        conditions = self.part_conditions or [""] * len(self.labels)
+        order = ["", *(self.conditions or ())]
+        cells: dict[str, list[int]] = {}
+        for index in sorted(
+            range(len(self.labels)),
+            key=lambda index: (groups[index], order.index(conditions[index])),
+        ):
+            name = ", ".join(filter(None, (groups[index], conditions[index])))
+            cells.setdefault(name or EVERYONE, []).append(index)
+        return cells
+
+    @property
+    def cell_subjects(self) -> dict[str, set[str]]:
+        """The subjects of each of the `cells`."""
+        return {k: {self.subjects[i] for i in own} for k, own in self.cells.items()}
 
     @property
     def paired(self) -> bool:
@@ -149,16 +183,37 @@ class Design:
             memberships = self._memberships()
             n_groups = Counter(who for who, _ in {memberships[i] for i in kept})
             kept = [i for i in kept if n_groups[self.subjects[i]] == len(self.names)]
+        return self._take(kept)
 
-        def pick(values: Sequence | None) -> Any:
-            return None if values is None else tuple(values[index] for index in kept)
-
-        columns = ("labels", "subjects", "groups", "sessions", "scores")
+    def divide(
+        self, conditions: Sequence[str], held: Mapping[str, Collection[str]]
+    ) -> "Design":
+        """Return a design with an entry for each condition that a recording holds."""
+        parts = [
+            (index, label, condition)
+            for index, label in enumerate(self.labels)
+            for condition in conditions
+            if condition in held[label]
+        ]
+        indices, wholes, part_conditions = zip(*parts, strict=True)
         return replace(
-            self,
-            **{name: pick(getattr(self, name)) for name in columns},
-            covariates={name: pick(own) for name, own in self.covariates.items()},
+            self._take(indices),
+            labels=tuple(map(name_part, wholes, part_conditions)),
+            conditions=tuple(conditions),
+            part_conditions=part_conditions,
+            wholes=wholes,
         )
+
+    def having(self, conditions: Sequence[str] | None = None) -> list[int]:
+        """Return the entries whose recording has these conditions, by default all."""
+        if self.wholes is None or self.part_conditions is None:
+            return list(range(len(self.labels)))
+        held = set(zip(self.wholes, self.part_conditions, strict=True))
+        return [
+            index
+            for index, whole in enumerate(self.wholes)
+            if all((whole, one) in held for one in conditions or self.conditions or ())
+        ]
 
     def to_data_frame(self) -> pd.DataFrame:
         """Return one row for each recording."""
@@ -167,6 +222,11 @@ class Design:
             "subject": self.subjects,
             "group": self.groups or EVERYONE,
         }
+        if self.wholes is not None:
+            columns |= {
+                "condition": self.part_conditions,
+                "whole_recording": self.wholes,
+            }
         return pd.DataFrame(self.variables | columns)[[*columns | self.variables]]
 
     @property
@@ -177,20 +237,20 @@ class Design:
         return session | self.covariates | score
 
     def split(self, values: xr.DataArray) -> dict[str, xr.DataArray]:
-        """Turn the ``recording`` axis into each group's sorted ``subject`` axis.
+        """Turn the ``recording`` axis into a sorted ``subject`` axis for each cell.
 
-        A subject's recordings in one group are averaged: they are not independent.
+        A subject's recordings in one cell are averaged: they are not independent.
         """
         if set(self.labels) <= set(values["recording"].data):
             values = values.sel(recording=list(self.labels))
-        split = {}
-        for group, rows in self.to_data_frame().groupby("group"):
-            own = rows.groupby("subject").groups
+        split, table = {}, self.to_data_frame()
+        for cell, indices in self.cells.items():
+            own = table.iloc[indices].groupby("subject").groups
             means = [
                 values.isel(recording=list(places)).mean("recording", keep_attrs=True)
                 for places in own.values()
             ]
-            split[str(group)] = xr.concat(means, pd.Index(list(own), name="subject"))
+            split[cell] = xr.concat(means, pd.Index(list(own), name="subject"))
         return split
 
     def compare(
@@ -199,7 +259,7 @@ class Design:
         """Test each effect in recording × item values; ``options`` are the tests'.
 
         Differences give a `GroupComparison`, whose ``model`` is an `EffectMap`.
-        Effects of conditions are skipped, since a recording holds both.
+        Effects of kinds of trials are skipped, since a recording holds both.
         """
         table = values.transpose("recording", ...)
         if "recording" in table.coords:
@@ -220,6 +280,20 @@ class Design:
     @cached_property
     def _plan(self) -> PlannedEffects:
         return plan_effects(self)
+
+    def _take(self, indices: Sequence[int]) -> "Design":
+        def pick(values: Sequence | None) -> Any:
+            return None if values is None else tuple(values[i] for i in indices)
+
+        columns = ("labels", "subjects", "groups", "sessions", "scores")
+        return replace(
+            self,
+            **{
+                name: pick(getattr(self, name))
+                for name in (*columns, "part_conditions", "wholes")
+            },
+            covariates={name: pick(own) for name, own in self.covariates.items()},
+        )
 
     def _suggest_typo(self) -> str:
         """Return a sentence if the rarest group is spelt nearly like another."""

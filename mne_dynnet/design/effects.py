@@ -59,7 +59,8 @@ def plan_effects(design: Design) -> PlannedEffects:
             if set(effect.names) != set(question.groups) and not question.scored:
                 raise NotApplicableError(
                     f"No subject of {min({*question.groups} - {*effect.names})!r} has "
-                    "all the covariates and sessions; fill them in or use fewer."
+                    f"all the covariates{', conditions' * bool(design.wholes)} and "
+                    "sessions; fill them in or use fewer."
                 )
             if not question.required:
                 effect.check(design.alpha)
@@ -69,7 +70,8 @@ def plan_effects(design: Design) -> PlannedEffects:
         except NotApplicableError as error:
             if question.required:
                 raise
-            if question.name != "conditions":  # Blocks of trials stand in there.
+            # Between kinds of trials, blocks of trials stand in for subjects.
+            if question.name != "conditions" or design.wholes:
                 plan.notes.append(
                     f"The effect '{question.name}' is not tested: {error}"
                 )
@@ -85,13 +87,28 @@ def plan_effects(design: Design) -> PlannedEffects:
     return plan
 
 
+def pair_conditions(conditions: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """Return every two conditions, by the name of their difference."""
+    pairs = list(combinations(enumerate(conditions, start=1), 2))
+    return {
+        "conditions" if len(pairs) == 1 else f"conditions_{i}_{j}": (first, second)
+        for (i, first), (j, second) in pairs
+    }
+
+
 def _questions(design: Design, notes: list[str]) -> Iterator[_Question]:
-    conditions = design.conditions and _Factor(design.conditions, None)
+    conditions = design.conditions and _Factor(
+        design.conditions, design.part_conditions
+    )
     repeats = _Factor(design.names, design.groups) if design.paired else None
     sessions = None if repeats else _sessions(design, notes)
     between = () if repeats else design.names
     if conditions:
         yield _Question("conditions", within=(conditions,))
+        named = pair_conditions(conditions.levels)
+        for name, pair in named.items() if len(named) > 1 else ():
+            factor = conditions._replace(levels=pair)
+            yield _Question(name, within=(factor,), n_in_family=len(named))
 
     def among(name: str, groups: tuple[str, ...], *within: _Factor) -> _Question:
         if repeats:
@@ -152,9 +169,13 @@ def _effect(
         for levels in product(*(factor.levels for factor in factors))
     ]
     indices = [i for name in question.groups for i in design.members(name)]
+    # A mean over fewer conditions would differ for that reason alone.
+    compared = [f.levels for f in factors if f.of_recording is design.part_conditions]
+    complete = set(design.having(*compared[:1]))
     own: dict[str, list[int]] = {}
     for index in indices or range(len(design.labels)):
-        own.setdefault(design.subjects[index], []).append(index)
+        if index in complete:
+            own.setdefault(design.subjects[index], []).append(index)
     if any(factor.of_recording is design.groups is not None for factor in factors):
         own = dict(sorted(own.items()))
     members = {
@@ -166,7 +187,8 @@ def _effect(
 
     def means(values: np.ndarray) -> np.ndarray:
         table = pd.DataFrame(values)
-        return np.array([[table.iloc[own].mean() for own in cell] for cell in by_cell])
+        each = [[table.iloc[own].mean() for own in cell] for cell in by_cell]
+        return np.reshape(each, (len(cells), len(members), table.shape[1]))
 
     score = scores = groups = None
     if question.scored:

@@ -1,5 +1,6 @@
 """Mark gross artefacts, and remove mains noise and artefact components."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -40,12 +41,21 @@ class Cleaning(Result):
         }
 
 
-def mark_artifacts(raw: mne.io.BaseRaw, artifacts: np.ndarray | None) -> Cleaning:
-    """Annotate gross artefacts, after a search unless they are known already."""
-    if artifacts is None:
+def locate_artifacts(conditions: Iterable[mne.io.BaseRaw]) -> np.ndarray:
+    """Return the onset and duration of each gross artefact.
+
+    Each condition has its own usual amplitude, so that deep sleep is no artefact.
+    """
+    artifacts = [np.empty((0, 2))]
+    for raw in conditions:
         found = find_gross_artifacts(raw)
         onsets = found.onset + (0.0 if found.orig_time else raw.first_time)
-        artifacts = np.column_stack([onsets, found.duration])
+        artifacts.append(np.column_stack([onsets, found.duration]))
+    return np.vstack(artifacts)
+
+
+def mark_artifacts(raw: mne.io.BaseRaw, artifacts: np.ndarray) -> Cleaning:
+    """Annotate gross artefacts, and count the good data that they take."""
     before = np.diff(good_spans(raw)).sum()
     onsets, durations = artifacts.T
     raw.annotations.append(onsets, durations, [GROSS_ARTIFACT] * len(artifacts))

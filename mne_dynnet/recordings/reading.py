@@ -15,6 +15,7 @@ from .epoching import Trials
 from .formats import Data
 from .recording import Recording
 from .source_file import find_source, restore_from_source
+from .trials import Event
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Reading:
     montage: Any = "auto"
     picks: Any = None
     find_bads: bool = True
+    #: The annotations or events that divide a resting recording.
+    conditions: tuple[Event, ...] = ()
 
     def open(self, recording: Recording) -> tuple[list[Data], list[str]]:
         """Return the runs with channels typed and placed, and what was guessed."""

@@ -8,7 +8,8 @@
 5. **Project**: compensation and pending projectors, without the bad channels.
 6. **Repair**: interpolate bad and missing channels from the projected ones.
 7. **Filter** each unbroken stretch by itself.
-8. **Cut** the trials, at the study's rate, and join the runs.
+8. **Cut** the trials, at the study's rate, and join the runs. Resting data are cut
+   between their conditions.
 9. **Transform**: artefact components, planar gradients, current source density.
 
 Steps 4 to 6 are ``_correct_channels``. Both ``prepare``, for a study's recordings, and
@@ -32,7 +33,8 @@ from ..sensors.picks import pick_sensors
 from ..sensors.references import why_not_one_scalp
 from . import repair
 from .channels import projected_channels
-from .cleaning import Cleaning, clean, mark_artifacts
+from .cleaning import Cleaning, clean, locate_artifacts, mark_artifacts
+from .conditions import separate_conditions, split_conditions
 from .epoching import Span, as_epochs, cut, event_samples, join, keep_breaks, with_rate
 from .filtering import Edges, bridge_breaks, limit_band, regrid
 from .formats import Data
@@ -54,6 +56,8 @@ class AlignedRecording:
     grid: Grid
     #: Gross artefacts that an earlier preparation found, to be marked without a search.
     artifacts: np.ndarray | None = None
+    #: The study's resting conditions of which this recording has too little.
+    unused_conditions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,8 +109,14 @@ def prepare(
             parts.append(_cut(run, number, subject, margin))
         inst = join(parts)
     done, artifacts = Cleaning(), subject.artifacts
-    if isinstance(inst, mne.io.BaseRaw) and (find_artifacts or artifacts is not None):
-        done = mark_artifacts(inst, artifacts)
+    if isinstance(inst, mne.io.BaseRaw):
+        if subject.reading.conditions:
+            separate_conditions(inst, subject)
+        if find_artifacts and artifacts is None:
+            conditions = split_conditions(inst, subject)
+            artifacts = locate_artifacts(own for _, own in conditions)
+        if artifacts is not None:
+            done = mark_artifacts(inst, artifacts)
     inst, done = clean(inst, done, line_freq, ica, planar, seed, n_jobs)
     if csd:
         convert_to_csd(inst)

@@ -26,12 +26,13 @@ from .channels import (
     named_picks,
     projected_channels,
 )
+from .conditions import assign_conditions, list_annotations
 from .copies import Signature, find_copied_recordings, project_trials
 from .epoching import Span, Trials, cut, held_span, keep_breaks, trial_times
 from .formats import Data
 from .reading import Reading
 from .recording import Recording, check_duration
-from .trials import Event, describe, select
+from .trials import describe, select
 
 NO_POSITION = "no known position"
 BRIDGED = "bridged with"
@@ -72,8 +73,10 @@ class Survey:
     n_times: int
     #: The seconds that the runs hold before and after a trial.
     spare: Sequence[float]
-    #: ``run``, ``position``, ``kind`` and ``condition`` (0, 1, or -1 for neither).
+    #: ``run``, ``position``, ``kind`` and ``condition`` (an index, or -1 for none).
     trials: pd.DataFrame | None
+    #: Of continuous resting data, as from `list_annotations`.
+    annotations: pd.DataFrame | None = None
 
     @property
     def sfreq(self) -> float:
@@ -117,6 +120,7 @@ def survey_recording(
         times = trial_times(slowest, span) if span else slowest.times
         check_recording_size(len(names), len(times) if span else None)
         trials = asked.find(runs) if asked else None
+        annotations = None if asked else list_annotations(runs, reading.conditions)
         screened = _choose_screened(runs[0], names, unplaced)
         measures, excerpts = _measure(runs, screened, trials, span)
     screening.check_finite(measures, screened, trials is not None)
@@ -171,7 +175,8 @@ def survey_recording(
         "tmin": float(times[0]),
         "n_times": len(times) if span else n_samples,
         "spare": [float(times[0] - first), float(last - times[-1])],
-        "trials": asked and _describe_trials(trials, asked.conditions),
+        "trials": asked and _describe_trials(trials, reading),
+        "annotations": annotations,
     }
 
 
@@ -258,9 +263,11 @@ def _without_overlap(
     return left, cropped
 
 
-def _describe_trials(trials: pd.DataFrame, conditions: Sequence[Event]) -> pd.DataFrame:
-    sides = np.full(len(trials), -1)
-    for side, condition in enumerate(conditions):
+def _describe_trials(trials: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    sides = assign_conditions(trials, reading.conditions, "Epochs")
+    for side, condition in enumerate(
+        reading.trials.conditions if reading.trials else ()
+    ):
         chosen = select(trials, condition)
         if (both := trials["_kind"][chosen & (sides >= 0)]).size:
             raise ValueError(

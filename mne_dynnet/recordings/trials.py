@@ -71,14 +71,18 @@ def choose_trials(events: pd.DataFrame, event: Event | None) -> pd.DataFrame:
 
 def select(events: pd.DataFrame, event: Event) -> np.ndarray:
     """Tell which rows an event stands for, or say that the recording lacks it."""
-    masks = [_match(events, name) for name in _names(event)]
-    if not np.any(masks):
+    if not (found := match(events, event)).any():
         kinds = sorted(set(events["_kind"]))
         # Without counts, recordings share the message, which is then shown once.
         listed = enumerate_some(list(map(repr, kinds)), _MOST_LISTED)
         cure = suggest(describe(event), kinds) or f"choose among {listed}."
         raise NotApplicableError(f"it has no event {describe(event)!r}; {cure}")
-    return np.any(masks, axis=0)
+    return found
+
+
+def match(events: pd.DataFrame, event: Event) -> np.ndarray:
+    """Tell which rows an event stands for, if any."""
+    return np.any([_match(events, name) for name in _names(event)], axis=0)
 
 
 def describe(event: Event) -> str:

@@ -4,9 +4,11 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from .selection import place_nodes
 from .state_heads import EdgeLayer, draw_heads
@@ -54,6 +56,37 @@ def plot_recurring_states(
     return finish(figure, show)
 
 
+def plot_states_against_annotations(
+    states: Any, annotations: pd.DataFrame, occupancy: pd.DataFrame
+) -> Figure:
+    """Draw the sequences above their annotations, and annotation × state shares."""
+    n_rows = min(len(states.recordings), _NAMED_RECORDINGS)
+    size = 10.0, max(1.6 + 0.22 * n_rows, 1.4 + 0.4 * len(occupancy))
+    figure, (timeline, bars) = plt.subplots(
+        1, 2, figsize=size, width_ratios=(3, 1), layout="constrained"
+    )
+    _draw_sequences(timeline, states, (-0.42, 0.14))
+    # Greys keep the annotations apart from the colours of the states.
+    kinds = [
+        kind for kind in occupancy.index if kind in set(annotations["description"])
+    ]
+    greys = dict(zip(kinds, map(str, np.linspace(0.05, 0.8, len(kinds))), strict=True))
+    shown = annotations[annotations["description"].isin(kinds)]
+    shown = shown[shown["recording"].isin(states.recordings)]
+    colors = shown["description"].map(greys).tolist()
+    _draw_spans(timeline, shown, states.recordings, (0.17, 0.37), colors)
+    labels, left = [*map(plain_text, occupancy.index)], np.zeros(len(occupancy))
+    for state, shares in occupancy.items():
+        bars.barh(labels, shares, 0.6, left, color=category_color(state))
+        left += shares.to_numpy()
+    bars.set(xlabel="Share of the windows", xlim=(0, 1), ylim=(len(left) - 0.5, -0.5))
+    bars.spines[["top", "right"]].set_visible(False)
+    handles = [Patch(fc=category_color(k), label=f"State {k}") for k in occupancy]
+    handles += [Patch(fc=grey, label=plain_text(kind)) for kind, grey in greys.items()]
+    figure.legend(handles=handles, loc="outside upper center", ncols=7, frameon=False)
+    return figure
+
+
 def plot_transitions(states: Any) -> Figure:
     """Draw where each state leads when it ends, over all recordings."""
     at = np.flatnonzero(states.follows[1:] & (np.diff(states.labels) != 0))
@@ -95,16 +128,28 @@ def _draw_efficiency(heads: list[Axes], states: Any, info: Any) -> None:
     bar.set_label("Nodal efficiency:\ndifference from the mean", fontsize=9)
 
 
-def _draw_sequences(axes: Axes, states: Any) -> None:
-    stays, n_rows = states.to_data_frame(), len(states.recordings)
-    rows = stays["recording"].map({n: i for i, n in enumerate(states.recordings)})
-    x = stays[["onset"]].to_numpy() + stays[["duration"]].to_numpy() * [0, 1, 1, 0]
-    y = rows.to_numpy(float)[:, None] + [-0.42, -0.42, 0.42, 0.42]
-    colors = [category_color(state) for state in stays["state"]]
+def _draw_spans(
+    axes: Axes,
+    spans: pd.DataFrame,
+    recordings: list[str],
+    heights: tuple[float, float],
+    colors: list[str],
+) -> None:
+    """Draw a box for each span, between two heights about its recording's row."""
+    rows = spans["recording"].map({name: i for i, name in enumerate(recordings)})
+    x = spans[["onset"]].to_numpy() + spans[["duration"]].to_numpy() * [0, 1, 1, 0]
+    y = rows.to_numpy(float)[:, None] + np.repeat(heights, 2)
     axes.add_collection(PolyCollection(list(np.dstack([x, y])), fc=colors, lw=0))
-    axes.set(
-        xlabel="Time (s)", xlim=(min(0, x.min()), x.max()), ylim=(n_rows - 0.5, -0.5)
-    )
+
+
+def _draw_sequences(
+    axes: Axes, states: Any, heights: tuple[float, float] = (-0.42, 0.42)
+) -> None:
+    stays, n_rows = states.to_data_frame(), len(states.recordings)
+    colors = [category_color(state) for state in stays["state"]]
+    _draw_spans(axes, stays, states.recordings, heights, colors)
+    span = min(0, stays["onset"].min()), (stays["onset"] + stays["duration"]).max()
+    axes.set(xlabel="Time (s)", xlim=span, ylim=(n_rows - 0.5, -0.5))
     named = range(0, n_rows, -(-n_rows // _NAMED_RECORDINGS)) if n_rows > 1 else []
     axes.set_yticks(named, [plain_text(states.recordings[i]) for i in named], size=7.5)
     axes.set_ylabel("Recording" * (n_rows > 1))

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import ceil
+from numbers import Number
 from typing import Any
 
 from . import checks
@@ -46,6 +47,18 @@ def _check_states(name: str, value: Any) -> Any:
     return value
 
 
+def _check_conditions(name: str, value: Any) -> tuple[Any, ...]:
+    from ...recordings.trials import describe
+
+    listed = () if isinstance(value, str | Mapping | Number) else tuple(value)
+    if len(listed) < 2 or len(set(map(describe, listed))) < len(listed):
+        raise ValueError(
+            f"{name} must be a list of two or more different annotations or events, "
+            f"such as ['open', 'closed']; got {value!r}."
+        )
+    return listed
+
+
 def _count_option(default: int, flag: str, help: str) -> Any:
     return option(default, whole_number(flag, _COUNTS, help), check=checks.count(0))
 
@@ -54,6 +67,18 @@ def _count_option(default: int, flag: str, help: str) -> Any:
 class RestingOptions(RecordingOptions):
     """How resting networks are computed, described and compared."""
 
+    conditions: Sequence[Any] | None = option(
+        None,
+        Flag(
+            "--conditions",
+            MAIN,
+            "two or more annotations, or events of epochs, to compare within each "
+            "recording; a list such as N3,N4 makes one condition",
+            nargs="+",
+            metavar="NAME",
+        ),
+        check=checks.unless((None,), _check_conditions),
+    )
     estimator: Any = estimator_option(
         "mi_pac",
         MAIN,

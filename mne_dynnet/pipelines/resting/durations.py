@@ -5,11 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from ..._utils.errors import NotApplicableError
 from ...design import Design
 from ...study import Study
 from ..replicates import leave_out_short
 from .recording import UsableData
 
+#: Twenty cycles of the middle of the delta band, and a few windows of a spectrum.
+MIN_SECONDS = 10.0
 # Cropping a whole study to one aborted recording would waste the others.
 _LEAST_SHARE = 0.5
 _NOTED_SHARE = 0.8
@@ -26,7 +29,8 @@ def agree_durations(
     """Return the seconds to use in each band, and the recordings that have them.
 
     The same amount of data gives every recording the same bias. A band that most
-    recordings cannot hold is skipped.
+    recordings cannot hold is skipped. If the design is divided into conditions, these
+    take the place of the recordings, and the shortest condition sets what is usual.
     """
     if not measured:
         study.check_failures(0)
@@ -35,6 +39,9 @@ def agree_durations(
     ).T
     seconds = found.map(lambda cell: 0.0 if isinstance(cell, str) else cell)
     usual = seconds.median()
+    if design.part_conditions is not None and seconds.any(axis=None):
+        condition_of = dict(zip(design.labels, design.part_conditions, strict=True))
+        usual = seconds[seconds.any(axis=1)].groupby(condition_of).median().min()
     if usual.any():
         for band in usual.index[usual == 0]:
             study.note(f"Skipped {band}: {found[band][seconds[band] == 0].iloc[0]}")
@@ -46,7 +53,10 @@ def agree_durations(
             short[str(name)] = fault
         else:
             kept.append(str(name))
-    leave_out_short(study, "durations", short, kept, design)
+    if design.wholes is None:
+        leave_out_short(study, "durations", short, kept, design)
+    else:
+        leave_out_conditions(study, short, design)
     if not kept:
         study.check_failures(0)
     if asked:
@@ -56,6 +66,34 @@ def agree_durations(
         str(band): _shortest(study, str(band), seconds.loc[kept, band], whole)
         for band in usual.index
     }, kept
+
+
+def leave_out_conditions(
+    study: Study, reasons: Mapping[str, str], parts: Design
+) -> None:
+    """Note the conditions of recordings that have too little data.
+
+    A recording that keeps none fails, and a condition that none keeps is refused.
+    """
+    table = parts.to_data_frame().assign(
+        reason=lambda own: own["recording"].map(reasons)
+    )
+    for condition, own in table.groupby("condition", sort=False):
+        if own["reason"].notna().all():
+            label, reason = own[["whole_recording", "reason"]].iloc[0]
+            raise NotApplicableError(
+                f"No recording has enough data of the condition {condition!r}. "
+                f"{label}: {reason}"
+            )
+    for label, own in table.groupby("whole_recording", sort=False):
+        if own["reason"].notna().all():
+            reason = own["reason"].iloc[0]
+            study.fail(str(label), "conditions", f"No condition is usable. {reason}")
+            continue
+        for condition, reason in own[["condition", "reason"]].dropna().to_numpy():
+            study.note(
+                f"The condition {condition!r} was left out. {reason}", str(label)
+            )
 
 
 def _shortest(

@@ -27,10 +27,13 @@ def add_overview(
     if about := settings_of(analysis).about:
         page.text(about)
     subjects = counted(analysis.recordings["subject"].nunique(), "subject")
-    if analysis.comparisons:
+    design = analysis._design
+    if design.groups:
         subjects += f": {analysis.summary()['groups']}"
+    if analysis.conditions:
+        subjects += f", in the conditions {', '.join(analysis.conditions)}"
     page.text(
-        f"{counted(len(analysis.recordings), 'recording')} of "
+        f"{counted(len(set(design.wholes or design.labels)), 'recording')} of "
         f"{analysis.networks.sizes['source']} nodes, from {subjects}. "
         f"Weights: {name_weights(analysis)}. {state_evidence(analysis)}"
     )
@@ -38,7 +41,12 @@ def add_overview(
     if findings:
         page.items(findings)
     if not (analysis.comparisons or analysis.effects):
-        page.text("No groups were given, so the recordings are described, not tested.")
+        cause = (
+            "There are too few subjects"
+            if analysis.conditions
+            else "No groups were given"
+        )
+        page.text(f"{cause}, so the networks are described, not tested.")
     elif differences := list_differences(analysis):
         page.text(f"These pass {describe_tests(analysis)}, the surest first:")
         _add_some(page, differences, _N_FINDINGS, "more result")

@@ -15,6 +15,7 @@ from .steps import (
     classification,
     communities,
     comparisons,
+    conditions,
     descriptions,
     evidence,
     graph_measures,
@@ -35,10 +36,12 @@ if TYPE_CHECKING:
     from ..._utils.types import FilePath, Inputs, Montage, Picks, Verbose
     from ...connectivity.bands import BandLike
     from ...design.reading import Table
+    from ...recordings.trials import Event
 
 RESTING = Pipeline(
     [
         recordings.STEP,
+        conditions.STEP,
         networks.STEP,
         evidence.STEP,
         thresholds.STEP,
@@ -60,6 +63,7 @@ RESTING = Pipeline(
 def analyze_resting(
     inputs: Inputs,
     *,
+    conditions: Sequence[Event] | None = None,
     groups: Table | None = None,
     group_column: str | None = None,
     covariates: str | Sequence[str] | None = None,
@@ -111,11 +115,16 @@ def analyze_resting(
     inputs : Raw | Epochs | path-like | list | dict
         Recordings of 10 s or more: MNE objects, files, a folder or a BIDS root. A
         dict maps each label to a recording or to a list of its runs.
+    conditions : list of str | None
+        Two or more conditions to compare within each recording, such as eyes open and
+        closed, or sleep stages. They name annotations with a duration, or the events
+        of Epochs; a list of names makes one condition. Other time is left out. None
+        pools all the data of a recording.
     groups : path-like | DataFrame | dict | list | None
         A table with a group column and a file or subject column, a dict from
         recording to group, or one group for each recording. Subjects that are in
         every group make the tests paired. None describes the recordings as one
-        group, and tests nothing.
+        group.
     group_column : str | None
         The heading of the table's group column, if it is not a usual one.
     covariates, score : list of str, str | None
@@ -168,9 +177,10 @@ def analyze_resting(
         band, names such as ``"alpha"`` or ``{name: (low, high)}``; None is theta,
         alpha and beta. Bands that the data cannot hold are skipped with a note.
     duration : float | None
-        Seconds of each recording to use, not counting BAD spans and filter edges.
-        Equal durations give equal bias. None is the shortest recording's; one with
-        under half the median duration then fails.
+        Seconds of each recording, or of each of its conditions, to use for the
+        networks, not counting BAD spans and filter edges. Equal durations give equal
+        bias. None is the shortest one's; a recording with under half the median
+        duration then fails.
     n_surrogates : int | None
         The most surrogates in each recording's test for any coupling. None is 99, or 39
         for estimators that need trials. Bands at chance get no hubs or communities; 0

@@ -1,19 +1,23 @@
 """The work on one recording; each can run on a worker of its own."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
+import mne
 import numpy as np
 import xarray as xr
 
 from ..._runtime.logging import warn
 from ..._utils.errors import NotApplicableError
 from ...estimators.capabilities import Bands, capabilities_of
+from ...estimators.capabilities.windows import concatenate
 from ...networks.containers import Container
 from ...preprocessing._delay_estimate import ChannelDelays
 from ...preprocessing.gross_artifacts import GROSS_ARTIFACT
 from ...recordings.cleaning import Cleaning
+from ...recordings.conditions import separate_conditions, split_conditions
 from ...recordings.formats import Data
 from ...recordings.steps import AlignedRecording, prepare
 from ...sensors import sensor_layout
@@ -30,6 +34,10 @@ class PreparedRecording:
     cleaning: Cleaning
     delays: ChannelDelays | None
 
+    def conditions(self) -> Iterator[tuple[str, Data]]:
+        """Yield each condition with its data, or else "" with all the data."""
+        return split_conditions(self.inst, self.recording)
+
 
 class UsableData(TypedDict):
     """Each band's usable seconds, or the reason why it has none."""
@@ -37,7 +45,6 @@ class UsableData(TypedDict):
     screened: dict[str, float | str]
     #: The same if the gross artefacts were kept.
     unscreened: dict[str, float | str]
-    artifacts: np.ndarray
 
 
 class BandNetworks(TypedDict):
@@ -55,23 +62,28 @@ class BandNetworks(TypedDict):
 
 def find_usable_data(
     recording: AlignedRecording, *, estimator: Any, bands: Bands, find_artifacts: bool
-) -> UsableData:
-    """Find the gross artefacts and the seconds that they leave; clean nothing.
+) -> tuple[np.ndarray, dict[str, UsableData]]:
+    """Find the gross artefacts, and the seconds that they leave of each condition.
 
-    Delays of milliseconds do not bear on either, so the channels are not aligned here.
+    Delays of milliseconds bear on neither, so the data are not aligned or cleaned here.
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # the preparation repeats them
         inst, cleaning = prepare(recording, find_artifacts=find_artifacts)
-    able = capabilities_of(estimator)
-    screened = unscreened = able.usable_seconds(inst, bands)
+
+    def measure() -> dict[str, dict[str, float | str]]:
+        able, conditions = capabilities_of(estimator), split_conditions(inst, recording)
+        return {name: able.usable_seconds(own, bands) for name, own in conditions}
+
+    screened = unscreened = measure()
     if cleaning.seconds_marked:
         marks = inst.annotations
         marks.delete(np.flatnonzero(marks.description == GROSS_ARTIFACT))
-        unscreened = able.usable_seconds(inst, bands)
-    return UsableData(
-        screened=screened, unscreened=unscreened, artifacts=cleaning.artifacts
-    )
+        unscreened = measure()
+    return cleaning.artifacts, {
+        name: UsableData(screened=screened[name], unscreened=unscreened[name])
+        for name in screened
+    }
 
 
 def prepare_recording(
@@ -91,9 +103,34 @@ def measure_networks(
     n_surrogates: int,
     random_state: int,
     n_jobs: int,
+) -> dict[str, BandNetworks]:
+    """Return each condition's networks, those of its halves, and the surrogate test."""
+    return {
+        name: _estimate_networks(
+            inst,
+            prepared.cleaning,
+            estimator,
+            bands,
+            durations,
+            n_surrogates,
+            derive_seed(random_state, name) if name else random_state,
+            n_jobs,
+        )
+        for name, inst in prepared.conditions()
+    }
+
+
+def _estimate_networks(
+    inst: Data,
+    cleaning: Cleaning,
+    estimator: Any,
+    bands: Bands,
+    durations: dict[str, float],
+    n_surrogates: int,
+    random_state: int,
+    n_jobs: int,
 ) -> BandNetworks:
-    """Return the networks of the whole and of both halves, and the surrogate test."""
-    inst, able = prepared.inst, capabilities_of(estimator)
+    able = capabilities_of(estimator)
     usable: dict[str, Any] = able.usable_seconds(inst, bands)
     durations = {name: min(one, usable[name]) for name, one in durations.items()}
     method, by_band = able.estimate_bands(
@@ -119,17 +156,19 @@ def measure_networks(
         p_values=[one.p_value for one in found],
         harmonics=[one.harmonics for one in found],
         method=method,
-        cleaning=prepared.cleaning.summary(),
+        cleaning=cleaning.summary(),
     )
 
 
 def measure_power(
     prepared: PreparedRecording, *, bands: dict[str, tuple[float, float]]
-) -> xr.DataArray:
-    """Return the relative power, as band × node."""
-    power = relative_band_power(prepared.inst, bands).to_numpy().T
+) -> dict[str, xr.DataArray]:
+    """Return each condition's relative power, as band × node."""
     axes = {"band": list(bands), "node": prepared.inst.ch_names}
-    return xr.DataArray(power, axes, list(axes))
+    return {
+        name: xr.DataArray(relative_band_power(inst, bands).to_numpy().T, axes, [*axes])
+        for name, inst in prepared.conditions()
+    }
 
 
 def measure_windows(
@@ -143,9 +182,12 @@ def measure_windows(
     n_jobs: int,
 ) -> Container | None:
     """Return one band's network in each window, if the recording has enough."""
+    inst = prepared.inst
+    if isinstance(inst, mne.BaseEpochs) and prepared.recording.reading.conditions:
+        separate_conditions(inst := concatenate(inst), prepared.recording)
     try:
         return capabilities_of(estimator).estimate_windows(
-            prepared.inst,
+            inst,
             edges,
             window=window,
             step=step,

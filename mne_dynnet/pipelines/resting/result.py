@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -11,6 +11,7 @@ import xarray as xr
 
 from ..._utils.arguments import check_option
 from ...design import Design
+from ...recordings.trials import describe
 from ..analysis import Analysis, ReportFrame
 from .averages import average_groups
 from .settings import settings_of
@@ -47,7 +48,10 @@ class RestingAnalysis(Analysis):
     recordings : pandas.DataFrame
         The ``recording``, ``subject`` and ``group`` of each input, its covariates, the
         ``seconds_marked`` as gross artefacts, the notch applied (``line_freq``), the
-        ``components_removed`` and whether it became ``planar``.
+        ``components_removed`` and whether it became ``planar``. With ``conditions``,
+        each ``condition`` of a ``whole_recording`` has a row, and counts as a
+        recording such as ``"sub-01/closed"`` in all other attributes but ``states``.
+        Wherever groups are described, each is then divided by condition.
     evidence : pandas.DataFrame
         For each ``recording`` and ``band``: the ``p_value`` of any coupling, the
         ``reliability`` (the correlation between the networks of its halves), the
@@ -60,6 +64,10 @@ class RestingAnalysis(Analysis):
         The states of ``settings["state_band"]``, if they were asked for.
     state_effects : dict of str to EffectMap
         Each effect of the design, such as ``"groups"``, on their statistics.
+    annotations : pandas.DataFrame
+        What the states are shown against: the ``recording``, ``onset``, ``duration``
+        and ``description`` of each stay in a condition, or else of each annotation
+        that lasts a second or more.
     networks : xarray.DataArray
         Recording × band × source × target, before thresholding. For coupling, a
         band is a pair such as ``"delta-beta"``, and sources give the phase. Every
@@ -72,9 +80,10 @@ class RestingAnalysis(Analysis):
         Mean weight, density, efficiency, regional strength and asymmetry, as
         recording × measure × band.
     comparisons : dict of str to list of GroupComparison
-        For each family of tests, a comparison of every two groups. Families across
-        sensors are named like ``"alpha power"`` and ``"delta-beta in_strength"``,
-        those across bands like ``"density"``; ``"attack_loss"`` is across attacks.
+        For each family of tests, a comparison of every two conditions and of every
+        two groups. Families across sensors are named like ``"alpha power"`` and
+        ``"delta-beta in_strength"``, those across bands like ``"density"``;
+        ``"attack_loss"`` is across attacks.
     effects : dict of str to dict of str to EffectMap
         For each family, the design's other effects, such as ``"score"``,
         ``"omnibus"``, ``"sessions"`` and ``"interaction"``.
@@ -138,6 +147,7 @@ class RestingAnalysis(Analysis):
     cost_efficiency: xr.DataArray | None = None
     attack_tests: dict[HubKey, AttackComparison] = field(default_factory=dict)
     channel_delays: pd.DataFrame | None = None
+    annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def layout(self) -> SensorLayout | None:
@@ -150,15 +160,29 @@ class RestingAnalysis(Analysis):
         return self.networks["band"].to_numpy().tolist()
 
     @property
+    def conditions(self) -> list[str]:
+        """The names of the conditions within the recordings, if any were given."""
+        return [describe(one) for one in settings_of(self).conditions or ()]
+
+    @property
     def paired(self) -> bool:
-        """Whether every subject is in every group."""
-        return self._design.paired
+        """Whether every subject is in every group and condition."""
+        first, *others = self._design.cell_subjects.values()
+        return bool(others) and all(subjects == first for subjects in others)
 
     @property
     def _design(self) -> Design:
         columns = ("recording", "subject", "group")
         labels, subjects, groups = (tuple(self.recordings[one]) for one in columns)
-        return Design(labels, subjects, groups if len(set(groups)) > 1 else None)
+        design = Design(labels, subjects, groups if len(set(groups)) > 1 else None)
+        if not self.conditions:
+            return design
+        return replace(
+            design,
+            conditions=tuple(self.conditions),
+            part_conditions=tuple(self.recordings["condition"]),
+            wholes=tuple(self.recordings["whole_recording"]),
+        )
 
     def group_networks(self, band: str | None = None) -> dict[str, xr.DataArray]:
         """Return the average networks that the figures show and hubs are found in.
@@ -191,7 +215,8 @@ class RestingAnalysis(Analysis):
         -------
         dict of str to xarray.DataArray
             With a ``subject`` axis instead, sorted so that paired groups match. A
-            subject's recordings in one group are averaged.
+            subject's recordings in one group are averaged. With conditions, the keys
+            are like ``"closed"``, or like ``"patient, closed"`` if there are groups.
         """
         return self._design.split(values)
 
@@ -237,7 +262,7 @@ class RestingAnalysis(Analysis):
 
         averages = self.group_networks(band)
         return plot_group_networks(
-            {group: averages[group].to_numpy() for group in self._design.sizes},
+            {group: averages[group].to_numpy() for group in self._design.cells},
             self.networks["source"].to_numpy().tolist(),
             self.layout,
             measure=settings_of(self).method,

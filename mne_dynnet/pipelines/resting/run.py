@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import xarray as xr
 
 from ..._utils.arguments import limit_draws
 from ...decoding.design import positive_class
+from ...design import Design
+from ...design.design import name_part
 from ...estimators import configure_estimator
 from ...estimators.capabilities import Bands
+from ...recordings.conditions import conditions_of
+from ...recordings.trials import describe
 from ...study import Study
 from ..engine import Run
 from ..options.resting import RestingOptions
@@ -23,11 +27,23 @@ Key = TypeVar("Key", str, tuple[str, str])
 Value = TypeVar("Value")
 
 
+def by_part(values: Mapping[str, Mapping[str, Value]]) -> dict[str, Value]:
+    """Give values by recording and then by condition a single label each."""
+    return {
+        name_part(label, condition): value
+        for label, own in values.items()
+        for condition, value in own.items()
+    }
+
+
 @dataclass
 class RestingRun(Run[RestingOptions, RestingAnalysis]):
     """A run with one network for each recording and band."""
 
     estimator: Any = None
+    #: The design of what is analysed: each condition of each recording, or else the
+    #: whole recordings.
+    parts: Design = field(init=False)
     #: The bands that the recordings can hold.
     bands: Bands = field(default_factory=dict)
     #: The seed from which each recording's cleaning and surrogates are drawn.
@@ -47,10 +63,39 @@ class RestingRun(Run[RestingOptions, RestingAnalysis]):
         """What the earlier steps have recorded."""
         return settings_of(self.analysis)
 
+    @property
+    def conditions(self) -> list[str]:
+        """The names of the conditions that were asked for."""
+        return [describe(condition) for condition in self.options.conditions or ()]
+
+    def go_on_with(self, labels: Iterable[str]) -> None:
+        """Leave out the other recordings, and divide the rest into their conditions."""
+        super().go_on_with(labels)
+        self.parts = self.design
+        if self.conditions:
+            held = {k: conditions_of(one) for k, one in self.recordings.items()}
+            self.parts = self.design.divide(self.conditions, held)
+            _ = self.parts.effects  # A group that lacks a condition is named early.
+
+    def go_on_with_parts(self, labels: Iterable[str]) -> None:
+        """Leave out the other conditions, and the recordings that have none left."""
+        kept, wholes = set(labels), []
+        for label, one in self.recordings.items():
+            unused = [c for c in self.conditions if name_part(label, c) not in kept]
+            self.recordings[label] = replace(one, unused_conditions=tuple(unused))
+            wholes += [label] * (label in kept or len(unused) < len(self.conditions))
+        self.go_on_with(wholes)
+
+    def measured_parts(self, name: str) -> dict[str, Any]:
+        """Return a measurement that was made of each condition, by ``parts.labels``."""
+        return by_part(self.measured(name))
+
     def check_design(self) -> None:
         """Refuse groups that cannot be compared as asked."""
         design, options = self.design, self.options
         if not design.pairs:
+            if self.conditions:
+                positive_class(sorted(self.conditions), options.positive)
             return
         positive_class(list(design.names), options.positive)
         group, size = min(design.sizes.items(), key=lambda item: item[1])
@@ -70,10 +115,8 @@ class RestingRun(Run[RestingOptions, RestingAnalysis]):
             )
 
     def stack(self, values: Mapping[str, xr.DataArray]) -> xr.DataArray:
-        """Join the values of the design's recordings along a new first axis."""
-        return stack(
-            {label: values[label] for label in self.design.labels}, "recording"
-        )
+        """Join the values of the ``parts`` along a new first axis."""
+        return stack({label: values[label] for label in self.parts.labels}, "recording")
 
     def call_each(
         self,
@@ -100,7 +143,7 @@ class RestingRun(Run[RestingOptions, RestingAnalysis]):
         **settings: Any,
     ) -> dict[str, Value]:
         """Map a function over the recordings' networks; none may fail by now."""
-        labels = self.design.labels
+        labels = self.parts.labels
         inputs = {label: networks.sel(recording=label, drop=True) for label in labels}
         done = self.study.map(name, function, inputs, **settings)
         if len(done) < len(inputs):

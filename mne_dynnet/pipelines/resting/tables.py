@@ -22,7 +22,8 @@ def measure_table(analysis: RestingAnalysis, values: xr.DataArray) -> pd.DataFra
     """Return a column for each measure, beside the recording's subject and group."""
     axes = [axis for axis in values.dims if axis != "measure"]
     table = values.to_dataset("measure").to_dataframe(dim_order=axes).reset_index()
-    design = analysis.recordings[["recording", "subject", "group"]]
+    columns = ["recording", "subject", "group"]
+    design = analysis.recordings[columns + ["condition"] * bool(analysis.conditions)]
     return design.merge(table, on="recording")
 
 

@@ -15,6 +15,8 @@ Value = TypeVar("Value")
 
 # Halves that agree this well make a whole that would repeat at about 0.7.
 REPEATS = 0.5
+_RANK_TESTS = {True: "Wilcoxon's signed-rank test", False: "the Mann–Whitney U test"}
+_T_TESTS = {True: "a paired t-test", False: "a pooled or Welch t-test"}
 _HYPHENATED = {
     "in_strength": "in-strength",
     "out_strength": "out-strength",
@@ -92,7 +94,7 @@ def describe_structure(
     analysis: RestingAnalysis, found: Mapping[tuple[str, str], str]
 ) -> list[str]:
     """Say for each band what the groups have whose networks are reliable."""
-    groups, doubted = set(analysis.recordings["group"]), unsure(analysis)
+    groups, doubted = analysis._design.cells, unsure(analysis)
     by_band: dict[str, list[str]] = {}
     for (band, group), text in found.items():
         if group in groups and (band, group) not in doubted:
@@ -111,20 +113,20 @@ def any_significant(analysis: RestingAnalysis, family: str) -> bool:
 def describe_tests(analysis: RestingAnalysis) -> str:
     """Return the test and its correction, to follow a verb."""
     settings = settings_of(analysis)
-    rank = (
-        "Wilcoxon's signed-rank test" if analysis.paired else "the Mann–Whitney U test"
+    pairs: list[Any] = next(iter(analysis.comparisons.values()), [])
+    plain = dict.fromkeys(
+        one.paired for one in pairs if "linear_model" not in one.tests
     )
-    test = rank
+    test = rank = " or ".join(_RANK_TESTS[paired] for paired in plain)
     if settings.test == "cascade":
-        t_test = "a paired t-test" if analysis.paired else "a pooled or Welch t-test"
+        t_test = " or ".join(_T_TESTS[paired] for paired in plain)
         test = f"{t_test} where Lilliefors's test accepted normality, else {rank}"
     level = f"two-sided, p ≤ {settings.alpha:g}, {CORRECTIONS[settings.correction]}"
-    pairs: list[Any] = next(iter(analysis.comparisons.values()), [])
     model = "the permutation test of a linear model"
-    if not pairs or any("linear_model" in one.tests for one in pairs):
+    if not plain:
         test = rank = model
-    elif analysis.effects:
-        test += f" or, for other effects than of two groups, {model}"
+    elif analysis.effects or any("linear_model" in one.tests for one in pairs):
+        test += f" or, for other effects than a plain difference, {model}"
     if not settings.published:
         return f"{test} ({level})"
     families = {

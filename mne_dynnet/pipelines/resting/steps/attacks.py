@@ -50,11 +50,11 @@ def compute(run: RestingRun) -> None:
     for key, club in by_band_and_group(analysis, analysis.rich_clubs).items():
         band, group = key
         hubs = {"rich club": club, "small world": small_worlds[key]}
-        if group in run.design.sizes:
+        if group in run.parts.cells:
             _attack_group(run, band, group, hubs)
         # Each group's own hubs differ in number and place even without any effect, so
         # only sets that were found without the labels allow a test between groups.
-        if group == EVERYONE and run.design.effects and _hub_sets(_targets(hubs)):
+        if group == EVERYONE and run.parts.effects and _hub_sets(_targets(hubs)):
             losses.append(_attack_recordings(run, band, _hub_sets(_targets(hubs))))
     if losses:
         run.keep(attack_losses=(joined := xr.concat(losses, "attack")))
@@ -129,7 +129,7 @@ def _attack_group(run: RestingRun, band: str, group: str, hubs: dict[str, Any]) 
         return
     options, density = run.options, run.settings.density_in(band)
     networks = run.analysis.networks.sel(band=band, drop=True)
-    mean = average_groups(networks, run.design, options.average)[group]
+    mean = average_groups(networks, run.parts, options.average)[group]
     sets = _hub_sets(_targets(hubs))
     attacks = run.call_each(
         "attacks",
@@ -144,7 +144,7 @@ def _attack_group(run: RestingRun, band: str, group: str, hubs: dict[str, Any]) 
         tests = run.call_each(
             "the comparison of attacks",
             _compare_attacks,
-            {(band, group): run.design.split(networks)[group]},
+            {(band, group): run.parts.split(networks)[group]},
             hubs=_targets(hubs),
             density=density,
             n_attacks=run.settings.n_subject_attacks,

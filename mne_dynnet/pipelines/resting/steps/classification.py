@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from operator import methodcaller
 from typing import Any
 
@@ -37,8 +38,9 @@ _N_PLOTTED_PERMUTATIONS = 20
 
 def compute(run: RestingRun) -> None:
     """Cross-validate the classifiers on the power, and on each band's networks."""
-    options, design = run.options, _with_known_covariates(run.design)
-    run.record(n_folds=_count_folds(options, run.design))
+    classes = _choose_classes(run.parts)
+    options, design = run.options, _with_known_covariates(classes)
+    run.record(n_folds=_count_folds(options, classes))
     if not (options.n_repeats and design.pairs):
         return
     if min(design.sizes.values()) < _MIN_TO_CLASSIFY:
@@ -134,7 +136,8 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
     page.section("Classification")
     n_scores = sum(len(result.classifiers) for result in results.values())
     page.text(
-        "Each recording's group was predicted by models that never saw its subject: "
+        f"Each recording's {'group' if analysis._design.groups else 'condition'} was "
+        "predicted by models that never saw its subject: "
         "feature selection, subspace and scaling were all fitted on the training "
         f"folds. The p-values are not corrected, and the best of {n_scores} scores "
         "overstates what new subjects would give, so report them all."
@@ -168,6 +171,15 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
             f"Scores, where the dotted line is chance, and confusion matrices.{remark}",
             folded=f"Classified by {features}",
         )
+
+
+def _choose_classes(parts: Design) -> Design:
+    """Keep the recordings that have all conditions, which stand in for any groups."""
+    complete = [parts.labels[index] for index in parts.having()]
+    if parts.wholes is None or not complete:
+        return parts
+    design = parts.restrict(complete)
+    return design if design.groups else replace(design, groups=design.part_conditions)
 
 
 def _with_known_covariates(design: Design) -> Design:

@@ -39,7 +39,7 @@ def compute(run: RestingRun) -> None:
     for band, networks in by_band(run.analysis.networks).items():
         groups = {
             (band, group): level(own) if options.average == "robust" else own
-            for group, own in run.design.split(networks).items()
+            for group, own in run.parts.split(networks).items()
             if (band, group) in coupled
         }
         found |= run.call_each(

@@ -25,17 +25,17 @@ from ..wording import (
 
 
 def compute(run: RestingRun) -> None:
-    """Compare every two groups, and estimate the design's other effects."""
+    """Compare every two groups or conditions, and estimate the other effects."""
     comparisons: dict[str, Any] = {}
     effects: dict[str, Any] = {}
     for family, kind, values in run.families:
-        tested = run.design.compare(
+        tested = run.parts.compare(
             values,
             random_state=run.study.seed_for(family),
             **run.options.test_for(kind),
         )
         for name, one in tested.items():
-            if name.startswith("groups"):
+            if name.startswith(("groups", "conditions")) and hasattr(one, "labels"):
                 comparisons.setdefault(family, []).append(one)
             else:
                 effects.setdefault(family, {})[name] = getattr(one, "model", one)
@@ -105,7 +105,7 @@ def methods(analysis: RestingAnalysis) -> Iterator[str]:
     tested = [*(one.model for one in pairs if one.model is not None), *others.values()]
     if models := effect_methods([one.effect for one in tested]):
         yield models
-    if analysis.recordings.duplicated(["subject", "group"]).any():
+    if analysis.recordings.filter(["subject", "group", "condition"]).duplicated().any():
         yield "A subject's recordings in one group were averaged before the tests."
 
 
@@ -118,9 +118,9 @@ def caution_small_groups(analysis: RestingAnalysis) -> Iterator[str]:
     """Say so if not even perfectly separated groups could pass a rank test."""
     if not analysis.comparisons:
         return
-    one = next(iter(analysis.comparisons.values()))[0]
+    too_small = any(map(too_small_for_ranks, next(iter(analysis.comparisons.values()))))
     published = settings_of(analysis).published
-    if (published or settings_of(analysis).test == "rank") and too_small_for_ranks(one):
+    if (published or settings_of(analysis).test == "rank") and too_small:
         maps = "maps of power" if published else "maps"
         yield (
             "The groups are too small for any node to pass a corrected rank test, so "

@@ -103,13 +103,13 @@ def _bin_by_distance(
 
 def _compute_group_hulls(run: RestingRun) -> dict[str, GroupHulls]:
     """Place the subjects by their nodes' local efficiency."""
-    if not run.design.pairs:
+    if len(run.parts.cells) < 2:
         return {}
-    if min(run.design.sizes.values()) < MIN_HULL_POINTS:
+    if min(map(len, run.parts.cell_subjects.values())) < MIN_HULL_POINTS:
         run.study.note(f"Skipped hulls: each group needs {MIN_HULL_POINTS} subjects.")
         return {}
     efficiency = run.analysis.node_measures.sel(measure="local_efficiency", drop=True)
-    split = run.design.split(efficiency)
+    split = run.parts.split(efficiency)
     return run.call_each(
         "hulls",
         group_hulls,

@@ -31,7 +31,7 @@ _LEAST_TO_FORECAST = 0.02
 
 def compute(run: RestingRun) -> None:
     """Tabulate the evidence of each recording and band, and of each group and band."""
-    measured, durations = run.measured("networks"), run.settings.durations
+    measured, durations = run.measured_parts("networks"), run.settings.durations
     halves = run.stack({label: one["halves"] for label, one in measured.items()})
     evidence = pd.DataFrame(
         {
@@ -42,7 +42,7 @@ def compute(run: RestingRun) -> None:
             "seconds": measured[label]["seconds"][index],
             "harmonics": measured[label]["harmonics"][index],
         }
-        for label, own in zip(run.design.labels, halves.to_numpy(), strict=True)
+        for label, own in zip(run.parts.labels, halves.to_numpy(), strict=True)
         for index, band in enumerate(durations)
     )
     evidence["harmonics"] &= evidence["p_value"] <= _CHANCE_LEVEL
@@ -137,7 +137,7 @@ def state_evidence(analysis: RestingAnalysis) -> str:
             "no hubs or communities are reported."
         )
     text = f"The networks exceed chance in {', '.join(present)}."
-    groups, doubted = set(analysis.recordings["group"]), unsure(analysis)
+    groups, doubted = analysis._design.cells, unsure(analysis)
     if noisy := [b for b in present if all((b, g) in doubted for g in groups)]:
         text += (
             f" But no group's network repeats between the halves of the data in "
@@ -172,7 +172,7 @@ def _judge_band(
     Fisher's method joins the recordings' p-values. Everyone's must pass the level
     divided by the number of bands, and a group's must then pass the level itself.
     """
-    design, band = run.design, halves["band"].item()
+    design, band = run.parts, halves["band"].item()
     table = evidence[evidence["band"] == band]
     # One recording cannot do better than to exceed all of its surrogates.
     best = _combine_p_values([1 / (run.settings.n_surrogates + 1)] * len(table))
@@ -182,7 +182,7 @@ def _judge_band(
         average_groups(halves.sel(half=half), design, run.settings.average)
         for half in (0, 1)
     )
-    members = {name: table.iloc[design.members(name)] for name in design.names}
+    members = {name: table.iloc[own] for name, own in design.cells.items()}
     rows = []
     for group, own in ({EVERYONE: table} | members).items():
         p_value, reliability = (

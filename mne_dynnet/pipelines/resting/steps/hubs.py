@@ -49,7 +49,7 @@ def compute(run: RestingRun) -> None:
     hubs: dict[tuple[str, str], Any] = {}
     for band in bands if options.n_nulls else ():
         networks = analysis.networks.sel(band=band, drop=True)
-        means = average_groups(networks, run.design, options.average).items()
+        means = average_groups(networks, run.parts, options.average).items()
         hubs |= run.call_each(
             "hubs",
             _find_hubs,
@@ -137,7 +137,7 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
     )
     clubs, groups = (
         by_band_and_group(analysis, analysis.rich_clubs),
-        set(analysis.recordings["group"]),
+        analysis._design.cells,
     )
     sets = {
         key: {"rich club": clubs[key].nodes, "small world": one.nodes}

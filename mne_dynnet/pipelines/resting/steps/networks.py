@@ -15,7 +15,7 @@ from ...engine import Measurements, Step
 from ..durations import agree_durations
 from ..recording import find_usable_data, measure_networks
 from ..result import RestingAnalysis
-from ..run import RestingRun
+from ..run import RestingRun, by_part
 from ..settings import settings_of
 from ..wording import (
     name_weights,
@@ -44,12 +44,13 @@ def plan(run: RestingRun) -> None:
         bands=bands,
         find_artifacts=options.find_artifacts,
     )
+    seconds = by_part({label: own for label, (_, own) in usable.items()})
     durations, long_enough = agree_durations(
-        study, usable, options.duration, run.design
+        study, seconds, options.duration, run.parts
     )
-    run.go_on_with(long_enough)
-    for label, one in run.recordings.items():
-        run.recordings[label] = replace(one, artifacts=usable[label]["artifacts"])
+    for label, (artifacts, _) in usable.items():
+        run.recordings[label] = replace(run.recordings[label], artifacts=artifacts)
+    run.go_on_with_parts(long_enough)
     run.bands = {name: bands[name] for name in durations}
     asked = options.n_surrogates
     run.record(
@@ -77,7 +78,7 @@ def measurements(run: RestingRun) -> Measurements:
 
 def compute(run: RestingRun) -> None:
     """Join the networks on the median positions, which give all the same regions."""
-    measured = run.measured("networks")
+    measured = run.measured_parts("networks")
     networks = {label: one["networks"] for label, one in measured.items()}
     layouts = [one.attrs["layout"] for one in networks.values()]
     known = [layout for layout in layouts if layout is not None]
@@ -102,7 +103,8 @@ def methods(analysis: RestingAnalysis) -> Iterator[str]:
     yield (
         f"Networks of {analysis.networks.sizes['source']} nodes (weights: "
         f"{name_weights(analysis)}) were estimated with {settings.estimator} from the "
-        f"same amount of data in every recording ({bands})."
+        "same amount of data in every "
+        f"{'condition of every ' * bool(settings.conditions)}recording ({bands})."
     )
     short = {
         f"{row.recording} ({row.seconds:.4g} s)": None

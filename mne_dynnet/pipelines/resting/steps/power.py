@@ -55,7 +55,7 @@ def measurements(run: RestingRun) -> Measurements:
 
 def compute(run: RestingRun) -> None:
     """Keep the power, and make each band's map a family of tests."""
-    run.keep(power=run.stack(run.measured("power")))
+    run.keep(power=run.stack(run.measured_parts("power")))
     for band, values in by_band(run.analysis.power).items():
         run.families.append((f"{band} power", "power", values))
 

@@ -16,13 +16,12 @@ from ....recordings.alignment import CHANNEL_RULES
 from ....recordings.reading import Reading
 from ...engine import Step
 from ...inputs import align_recordings, choose_csd, design_of
+from ..durations import MIN_SECONDS
 from ..recording import prepare_recording
 from ..result import RestingAnalysis
 from ..run import RestingRun
 from ..settings import settings_of
 
-# Twenty cycles of the middle of the delta band, and a few windows of a spectrum.
-_MIN_SECONDS = 10.0
 _LOWEST_MAINS = 50.0
 
 
@@ -30,10 +29,15 @@ def plan(run: RestingRun) -> None:
     """Screen every recording, and say how it is to be prepared."""
     options, study = run.options, run.study
     found = find_recordings(options.inputs, task=options.task, session=options.session)
-    run.design = design_of(found, options)
+    run.design = run.parts = design_of(found, options)
     run.check_design()
     reading = Reading(
-        None, _MIN_SECONDS, options.montage, options.picks, options.find_bads
+        None,
+        MIN_SECONDS,
+        options.montage,
+        options.picks,
+        options.find_bads,
+        tuple(options.conditions or ()),
     )
     run.recordings, channels = align_recordings(
         study, found, reading, options.channel_rule, run.design
@@ -61,13 +65,18 @@ def plan(run: RestingRun) -> None:
 def compute(run: RestingRun) -> None:
     """List whose each recording is, and what was done to it."""
     design = run.design
-    cleaning = {k: one["cleaning"] for k, one in run.measured("networks").items()}
+    cleaning = {
+        label: next(iter(own.values()))["cleaning"]
+        for label, own in run.measured("networks").items()
+    }
     for label in run.recordings:
         if label not in design.labels:
             error = "Its subject's recording in another group failed."
             run.study.fail(label, "pairing", error)
-    done = pd.DataFrame([cleaning[label] for label in design.labels])
-    run.keep(recordings=design.to_data_frame().assign(**done))
+    done = pd.DataFrame(
+        [cleaning[label] for label in run.parts.wholes or design.labels]
+    )
+    run.keep(recordings=run.parts.to_data_frame().assign(**done))
     _note_artifacts(run, {k: one["seconds_marked"] for k, one in cleaning.items()})
     run.record(n_unnotched=(count := _count_unnotched(run, cleaning)))
     if count and run.options.line_freq is not None:
@@ -82,7 +91,7 @@ def summary(analysis: RestingAnalysis) -> dict[str, Any]:
     """Count each group's subjects."""
     sizes = analysis.recordings.groupby("group")["subject"].nunique().items()
     groups = ", ".join(f"{group} ({size})" for group, size in sizes)
-    return {"groups": groups + ", paired" * analysis.paired}
+    return {"groups": groups + ", paired" * analysis._design.paired}
 
 
 def cautions(analysis: RestingAnalysis) -> Iterator[str]:
@@ -132,6 +141,8 @@ def _count_unnotched(run: RestingRun, cleaning: Mapping[str, Any]) -> int:
 
 def _describe_cleaning(analysis: RestingAnalysis) -> Iterator[str]:
     done = analysis.recordings
+    if settings_of(analysis).conditions:
+        done = done.drop_duplicates("whole_recording")
     if settings_of(analysis).find_artifacts:
         yield (
             "Half seconds of continuous data in which much of the array was flat, or "

@@ -11,8 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ...._utils.wording import counted
+from ....design.design import name_part
+from ....recordings.conditions import annotations_of
+from ....recordings.steps import AlignedRecording
 from ....report.effects import add_effect
 from ....report.page import Page
+from ....states.recurring.annotations import (
+    divide_by_condition,
+    join_adjoining,
+    occupancy_by_annotation,
+)
 from ....states.recurring.compare import compare_states
 from ....states.recurring.find import find_recurring_states
 from ....states.recurring.result import (
@@ -21,7 +29,7 @@ from ....states.recurring.result import (
     RecurringStates,
 )
 from ....stats.effect_map import EffectMap
-from ....viz.recurring import plot_transitions
+from ....viz.recurring import plot_states_against_annotations, plot_transitions
 from ...engine import Measurements, Step
 from ..recording import measure_windows
 from ..result import RestingAnalysis
@@ -29,6 +37,7 @@ from ..run import RestingRun
 from ..settings import settings_of
 from ..tables import join_tables
 
+_MOST_ANNOTATIONS = 6
 _STATISTICS = {
     "occupancy": "Occupancy of state {}",
     "dwell_time": "Dwell time in state {} (s)",
@@ -84,11 +93,15 @@ def compute(run: RestingRun) -> None:
             random_state=options.random_state,
             **{name: value for name, value in asked if name in ("n_states", "of")},
         )
+        annotations = _list_annotations({k: run.recordings[k] for k in windows})
+        tested = states
+        if run.conditions:
+            tested = divide_by_condition(states, annotations, name_part)
         seed = run.study.seed_for("states")
         effects = compare_states(
-            states, run.design, alpha=options.alpha, random_state=seed
+            tested, run.parts, alpha=options.alpha, random_state=seed
         )
-        run.keep(states=states, state_effects=effects)
+        run.keep(states=states, state_effects=effects, annotations=annotations)
 
 
 def tables(analysis: RestingAnalysis) -> dict[str, pd.DataFrame]:
@@ -99,6 +112,7 @@ def tables(analysis: RestingAnalysis) -> dict[str, pd.DataFrame]:
     return {
         "states": states.to_data_frame(),
         "state_statistics": states.statistics().reset_index(),
+        "state_annotations": _occupancy(analysis),
         "state_tests": tests.rename(columns={"channel": "item"}),
     }
 
@@ -116,6 +130,8 @@ def findings(analysis: RestingAnalysis) -> Iterator[str]:
     if analysis.states is not None:
         text = describe_states(analysis.states, analysis.state_effects)
         band = settings_of(analysis).state_band
+        if analysis.states.significant and len(occupancy := _occupancy(analysis)):
+            text += f" {_describe_commonest(occupancy)}"
         yield f"In {band}, {text[0].lower()}{text[1:]}"
 
 
@@ -124,19 +140,25 @@ def methods(analysis: RestingAnalysis) -> Iterator[str]:
     if analysis.states is not None:
         yield f"States were sought in {settings_of(analysis).state_band}."
         yield states_methods(analysis.states)
+    if analysis.conditions and analysis.state_effects:
+        yield (
+            "The states were fitted to all conditions together, and their statistics "
+            "were compared on the same number of windows from each condition."
+        )
 
 
 def section(page: Page, analysis: RestingAnalysis) -> None:
     """Add the states, if they were sought."""
     if analysis.states is not None:
         band = settings_of(analysis).state_band
-        add_states(page, band, analysis.states, analysis.state_effects)
+        _add_states(page, analysis, band, analysis.states)
 
 
-def add_states(
-    page: Page, band: str, states: RecurringStates, effects: Mapping[str, EffectMap]
+def _add_states(
+    page: Page, analysis: RestingAnalysis, band: str, states: RecurringStates
 ) -> None:
     """Add the section on one band's states, and the effects on their statistics."""
+    effects = analysis.state_effects
     page.section(f"Recurring states: {band}")
     page.text(describe_states(states, effects))
     if states.n_states == 1:
@@ -152,6 +174,16 @@ def add_states(
             "and test nothing. Blinks, muscle or a loose sensor can make a state too, "
             "so look at where its edges lie.",
         )
+        if len(occupancy := _occupancy(analysis)):
+            page.figure(
+                plot_states_against_annotations(
+                    states, analysis.annotations, _mean_occupancy(occupancy)
+                ),
+                "The states against the annotations, which were not used to fit them. "
+                "Left: each recording's states, above a thin strip of its annotations. "
+                "Right: the share of each annotation's windows in each state, averaged "
+                "over the recordings.",
+            )
         page.explorer(states.explore())
         page.table(_medians(states), "Medians over the recordings that visit a state.")
         if states.n_states > 2:
@@ -225,6 +257,45 @@ def states_methods(states: RecurringStates) -> str:
 def _state_options(run: RestingRun) -> Mapping[str, Any] | None:
     asked = run.options.states
     return asked if isinstance(asked, Mapping) else {} if asked else None
+
+
+def _list_annotations(recordings: Mapping[str, AlignedRecording]) -> pd.DataFrame:
+    """Return the recordings' stays in the conditions, or else their annotations."""
+    tables = {}
+    for label, recording in recordings.items():
+        table = annotations_of(recording)
+        if recording.reading.conditions:
+            table = table.assign(description=table["condition"]).query(
+                "condition != ''"
+            )
+        tables[label] = join_adjoining(table)
+    joined = pd.concat(tables, names=["recording", None]).reset_index("recording")
+    return joined.reset_index(drop=True)
+
+
+def _occupancy(analysis: RestingAnalysis) -> pd.DataFrame:
+    """Return the states' shares of each annotation, if there are several of both."""
+    states = analysis.states
+    if states is None or states.n_states == 1 or analysis.annotations.empty:
+        return pd.DataFrame()
+    table = occupancy_by_annotation(states, analysis.annotations)
+    return table if table["description"].nunique() > 1 else pd.DataFrame()
+
+
+def _mean_occupancy(occupancy: pd.DataFrame) -> pd.DataFrame:
+    """Return annotation × state means over recordings, of the commonest annotations."""
+    counts = occupancy.groupby("description", sort=False)["n_windows"].sum()
+    shown = counts.index[counts.index.isin(counts.nlargest(_MOST_ANNOTATIONS).index)]
+    means = occupancy.pivot_table("occupancy", "description", "state")
+    return means.loc[shown]
+
+
+def _describe_commonest(occupancy: pd.DataFrame) -> str:
+    listed = [
+        f"state {own.idxmax()} in {description} ({own.max():.0%} of the windows)"
+        for description, own in _mean_occupancy(occupancy).iterrows()
+    ]
+    return f"The commonest is {', '.join(listed)}."
 
 
 def _medians(states: RecurringStates) -> pd.DataFrame:

@@ -56,7 +56,7 @@ def tables(analysis: RestingAnalysis) -> dict[str, pd.DataFrame]:
     for band in analysis.bands:
         averages = analysis.group_networks(band)
         density = settings_of(analysis).density_in(band)
-        for group in sorted(set(analysis.recordings["group"])):
+        for group in analysis._design.cells:
             kept = graph.threshold(averages[group].to_numpy(), density=density).weights
             rows, columns = np.nonzero(kept)
             ends = {"source": names[rows], "target": names[columns]}
@@ -118,7 +118,7 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
     """Add the groups' networks, and how their density was chosen."""
     page.section("Networks")
     robust = settings_of(analysis).average == "robust"
-    groups = sorted(set(analysis.recordings["group"]))
+    groups = list(analysis._design.cells)
     for band in analysis.bands:
         coupled = len(settings_of(analysis).bands[band]) == 2
         remark = " Arrows run from phase to amplitude." if coupled else ""
