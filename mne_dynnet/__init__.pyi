@@ -18,7 +18,9 @@ from ._reading import read_result as read_result
 from .connectivity import pac_connectivity as pac_connectivity
 from .connectivity import phase_connectivity as phase_connectivity
 from .links import Links as Links
+from .links import LinkScan as LinkScan
 from .links import find_links as find_links
+from .links import scan_links as scan_links
 from .pipelines import EventAnalysis as EventAnalysis
 from .pipelines import RestingAnalysis as RestingAnalysis
 from .pipelines import analyze_events as analyze_events

@@ -122,6 +122,11 @@ def check_size(
     )
 
 
+def smallest_group(alpha: float) -> int:
+    """Return how many subjects each of two groups needs."""
+    return max(_SMALLEST_GROUP, -(-fewest_replicates(alpha) // 2))
+
+
 def _read_epochs(
     epochs: mne.BaseEpochs, band: BandLike, picks: Picks, align: bool | str
 ) -> tuple[BandTrials, bool]:
@@ -153,7 +158,7 @@ def _read_groups(groups: Sequence[str], n_subjects: int, alpha: float) -> np.nda
             f"groups must name one of two groups for each of {n_subjects} subjects; "
             f"got {counted(len(labels), 'name')} of {counted(len(sizes), 'group')}."
         )
-    smallest = max(_SMALLEST_GROUP, -(-fewest_replicates(alpha) // 2))
+    smallest = smallest_group(alpha)
     if min(sizes.values()) < smallest:
         raise ValueError(
             f"Links between groups need {smallest} subjects in each; got {dict(sizes)}."

@@ -4,13 +4,15 @@ Windows of one length on both sides make a steady signal cancel, and none of the
 reaches into the next state or past the end of the epoch.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..connectivity.bands import Band, centre
 
-_OVERLAP = 3
+#: A window is moved by its length divided by this.
+OVERLAP = 3
 _MOST_CYCLES = 7
 
 
@@ -34,6 +36,25 @@ def lay_windows(
     return Windows(laid[0], None if reference is None else laid[1], band)
 
 
+def slide_windows(
+    times: np.ndarray,
+    centres: Sequence[float],
+    seconds: float,
+    reference: np.ndarray,
+    band: Band,
+) -> list[Windows]:
+    """Return one window at each centre; all share the windows of the reference."""
+    step = times[1] - times[0]
+    size = min(round(seconds / step), longest_run(reference))
+    wavelets = make_wavelets(size, step, band)
+    shared = place(wavelets, _starts(reference, size), len(times))
+    starts = np.round(np.subtract(centres, times[0]) / step - (size - 1) / 2)
+    return [
+        Windows(place(wavelets, start, len(times)), shared, band)
+        for start in starts.astype(int).clip(0, len(times) - size)[:, None]
+    ]
+
+
 def cycle_size(times: np.ndarray, band: Band) -> int:
     """Return the samples in one cycle of the band's centre."""
     return max(3, int(1 / centre(band) / (times[1] - times[0]) + 1e-6))
@@ -41,7 +62,7 @@ def cycle_size(times: np.ndarray, band: Band) -> int:
 
 def longest_run(mask: np.ndarray) -> int:
     """Return the most samples that follow each other in a mask."""
-    return int(np.diff(_runs(mask)).max(initial=0))
+    return int(np.diff(find_runs(mask)).max(initial=0))
 
 
 def make_wavelets(size: int, step: float, band: Band) -> np.ndarray:
@@ -66,7 +87,11 @@ def place(wavelets: np.ndarray, starts: np.ndarray, n_times: int) -> np.ndarray:
 def transform(data: np.ndarray, wavelets: np.ndarray) -> np.ndarray:
     """Return node × trial × window × frequency coefficients of trial × node × time."""
     n_times = len(wavelets)
-    real = data.reshape(-1, n_times) @ wavelets.reshape(n_times, -1).view(np.float32)
+    columns = wavelets.reshape(n_times, -1).view(np.float32)
+    # Most wavelets cover a small part of the epoch.
+    covered = columns.any(axis=1)
+    used = slice(covered.argmax(), n_times - covered[::-1].argmax())
+    real = data.reshape(-1, n_times)[:, used] @ columns[used]
     shape = *data.shape[:2], *wavelets.shape[1:]
     return real.view(np.complex64).reshape(shape).swapaxes(0, 1)
 
@@ -77,16 +102,17 @@ def _usual_size(times: np.ndarray, band: Band) -> int:
     return round(cycles / centre(band) / (times[1] - times[0]))
 
 
-def _runs(mask: np.ndarray) -> np.ndarray:
+def find_runs(mask: np.ndarray) -> np.ndarray:
+    """Return the start and the stop of each stretch of a mask."""
     return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
 
 
 def _starts(mask: np.ndarray, size: int) -> np.ndarray:
     spread = [
         np.linspace(
-            first, stop - size, 1 + round((stop - first - size) * _OVERLAP / size)
+            first, stop - size, 1 + round((stop - first - size) * OVERLAP / size)
         )
-        for first, stop in _runs(mask)
+        for first, stop in find_runs(mask)
         if stop - first >= size
     ]
     return np.concatenate(spread).round().astype(int)

@@ -20,6 +20,7 @@ from .steps import (
     networks,
     node,
     recordings,
+    scan,
     states,
 )
 
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 _ON_NETWORKS = [
     states.STEP,
     links.STEP,
+    scan.STEP,
     key_graphs.STEP,
     node.STEP,
     contrasts.STEP,

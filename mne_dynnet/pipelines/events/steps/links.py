@@ -33,7 +33,7 @@ def measurements(run: EventRun[EventOptions]) -> Measurements:
     band = capabilities_of(run.estimator).band
     if not (run.options.links and run.options.has_states and band):
         return {}
-    return {"link trials": partial(_reduce_to_band, band=band)}
+    return {"link trials": partial(reduce_to_band, band=band)}
 
 
 def compute(run: EventRun[EventOptions]) -> None:
@@ -130,7 +130,7 @@ def _list_interpolated(
     return pd.concat([channels, added.astype(str)], ignore_index=True)
 
 
-def _reduce_to_band(
+def reduce_to_band(
     trials: PreparedTrials, *, band: tuple[float, float]
 ) -> BandTrials | None:
     """Return what links need of the epochs, if they allow any."""
