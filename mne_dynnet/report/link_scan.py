@@ -47,6 +47,12 @@ def scan_methods(scan: LinkScan) -> str:
         against = "the baseline ({:z.2f} to {:z.2f} s)".format(*scan.baseline)
     lengths = dict.fromkeys(f"{1000 * t:.0f}" for t in cells["window"].agg([min, max]))
     contrasts = " and for ".join(str(one.compared) for one in scan.contrasts.values())
+    if contrasts:
+        measure = "absolute power" if scan.power == "direct" else "changes in power"
+        contrasts = (
+            f" The scan was repeated, as a separate family, for {contrasts}; its map "
+            f"of power compares {measure}."
+        )
     return (
         f"Links were sought at {describe(scan.band)} in "
         f"{counted(cells['fmin'].nunique(), 'band')} of about half an octave, with "
@@ -57,8 +63,7 @@ def scan_methods(scan: LinkScan) -> str:
         f"{describe_test(scan, 'edges, windows and bands')} Links at the same or "
         "adjacent nodes in neighbouring cells were joined. Their extents include the "
         "blur of the windows, and were not themselves tested."
-        + f" The scan was repeated, as a separate family, for {contrasts}."
-        * bool(contrasts)
+        f"{contrasts}"
     )
 
 

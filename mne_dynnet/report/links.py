@@ -8,7 +8,7 @@ import pandas as pd
 from .._utils.link_table import with_marks
 from .._utils.wording import counted, enumerate_some, in_states
 from ..connectivity.bands import describe
-from ..links import Links
+from ..links import Links, LinkScan
 from ..links.power_table import power_measure
 from ..states import NetworkStates
 from .effects import add_effect
@@ -110,7 +110,7 @@ def link_methods(links: Links) -> str:
     ).strip()
 
 
-def describe_test(links: Links, family: str) -> str:
+def describe_test(links: Links | LinkScan, family: str) -> str:
     """Return the sentences on the test of cross-spectra, each after a space."""
     zero_lag = "Coupling at zero lag was not tested."
     if links.leakage is not None:
@@ -146,7 +146,7 @@ def describe_test(links: Links, family: str) -> str:
     )
 
 
-def _reliability_methods(links: Links) -> str:
+def _reliability_methods(links: Links | LinkScan) -> str:
     if "ocular" not in links.table:
         return ""
     rules = ", or if ".join(_EVIDENCE[kind] for kind in links.ocular_evidence)
@@ -259,7 +259,7 @@ def _add_table(page: Page, links: Links, file: str | None) -> None:
         page.table(for_reading(ocular), caption, folded=True)
 
 
-def explain_columns(links: Links) -> str:
+def explain_columns(links: Links | LinkScan) -> str:
     """Explain a table of links, for its caption."""
     text = (
         "Strength is the change in cross-spectrum as a share of the two nodes' power. "

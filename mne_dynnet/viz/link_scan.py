@@ -90,7 +90,7 @@ def _draw_power(axes: Axes, scan: Any) -> None:
         np.sqrt(marked["fmin"] * marked["fmax"]),
         **RING,
     )
-    axes.set_title(f"Power, {_against(scan)}", fontsize=10)
+    axes.set_title(_describe_power(scan), fontsize=10)
 
 
 def _draw_evidence(axes: Axes, scan: Any, shown: Any) -> None:
@@ -148,7 +148,12 @@ def _draw_heads(heads: list[Axes], scan: Any, shown: Any, info: Any) -> None:
     bar.set_label("Power in the link's cells (dB)", fontsize=9)
 
 
-def _against(scan: Any) -> str:
-    if scan.compared:
-        return plain_text(scan.compared)
-    return "against the " + ("baseline" if scan.baseline else "whole epoch")
+def _describe_power(scan: Any) -> str:
+    text = f"Power against the {'baseline' if scan.baseline else 'whole epoch'}"
+    if not scan.compared:
+        return text
+    if scan.power == "direct":
+        text = "Absolute power"
+    elif not scan.baseline:
+        text = "Power relative to each recording's mean"
+    return f"{text}, {plain_text(scan.compared)}"

@@ -118,6 +118,9 @@ def test_conditions_and_groups_show_only_what_differs():
     for result in (between, scan(joined, conditions=("a", "b"))):
         assert links_at(result, 0.65, 20) == ["AB"] and result.compared == "a − b"
         assert result.table["change"].tolist() == ["stronger"]
+        peak = result.link_cells[0] & (result.cells["fmin"] == 15.3)
+        assert (result.activity[peak, :2].max(axis=0) > 3).all()
+        assert np.abs(result.activity[peak, 2:]).max() < 1.5
 
 
 def test_without_a_baseline_a_link_is_not_mirrored_into_other_times():

@@ -63,6 +63,10 @@ class Grid(Periods):
             for laid in slide_windows(times, centres, seconds, mask, band)
         ]
 
+    def state_wavelets(self, times: np.ndarray) -> list[np.ndarray]:
+        """Return each cell's wavelets."""
+        return [laid.state for laid in self.windows(times)]
+
 
 def make_grid(
     times: np.ndarray, band: Band, baseline: Baseline

@@ -47,6 +47,8 @@ class LinkScan(Result):
         the whole epoch, and conditions and groups were compared without a reference.
     compared : str | None
         The difference between conditions or groups that is shown, if any.
+    power : "direct" | "baseline"
+        Whether that difference is one of absolute power, or of its change.
     leakage : str | None
         The kind of nodes whose leakage was modelled. With None, only lagged links were
         tested.
@@ -74,6 +76,7 @@ class LinkScan(Result):
     activity_p_values: np.ndarray
     baseline: tuple[float, float] | None
     compared: str | None
+    power: str
     leakage: str | None
     replicates: str
     n_replicates: int

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..._runtime.logging import verbose, warn
-from ..._utils.arguments import RandomState, check_positive, make_rng
+from ..._utils.arguments import RandomState, check_option, check_positive, make_rng
 from ..._utils.errors import NotApplicableError
 from ...states.series import time_step
 from ...stats.sign_flips import check_permutations
@@ -19,6 +19,7 @@ from ..changes import EITHER_SIGN, LAGGED
 from ..find import describe_too_few
 from ..periods import Baseline
 from ..pooling import PooledRecordings, check_recordings
+from ..power import POWER_OPTIONS, check_power_units, with_direct_power
 from ..remeasure import remeasure
 from ..subjects import check_size, list_epochs, name_comparison, read_subjects
 from ..table import Link, LinkTests, run_link_tests
@@ -40,6 +41,7 @@ def scan_links(
     baseline: Baseline = None,
     conditions: Sequence[str] | None = None,
     groups: Sequence[str] | None = None,
+    power: str = "direct",
     picks: Picks = None,
     align: bool | str = "auto",
     alpha: float = 0.05,
@@ -69,6 +71,9 @@ def scan_links(
         Two conditions, to find the links that differ between them instead.
     groups : list of str | None
         Each subject's group, of two, to find the links that differ between them.
+    power : "direct" | "baseline"
+        What the map of power compares between conditions or groups, as in
+        :func:`find_links`. The links do not depend on it.
     picks : str | array-like | None
         The channels, as in MNE, all of one type.
     align : "auto" | bool
@@ -102,6 +107,7 @@ def scan_links(
     """
     listed = list_epochs(epochs)
     check_permutations(n_permutations, alpha)
+    check_option("power", power, POWER_OPTIONS)
     band = _read_frequencies(fmin, fmax, min(one.info["sfreq"] for one in listed))
     grid, notes = make_grid(_shared_times(listed), band, baseline)
     check_size(listed, picks, len(grid.cells), "crop the epochs")
@@ -109,10 +115,11 @@ def scan_links(
     recordings, on_nodes = check_recordings(subjects.trials, conditions)
     pooled = PooledRecordings(recordings, subjects.owners, grid, alpha, n_jobs)
     rng = make_rng(random_state)
-    scan = _scan(pooled, grid, conditions, subjects.groups, n_permutations, rng)
-    for note in on_nodes + notes:
+    scan = _scan(pooled, grid, conditions, subjects.groups, power, n_permutations, rng)
+    notes = on_nodes + notes + scan.notes
+    for note in notes:
         warn(note)
-    return replace(scan, notes=on_nodes + notes + subjects.notes)
+    return replace(scan, notes=notes + subjects.notes)
 
 
 def scan_trials(
@@ -123,6 +130,7 @@ def scan_trials(
     baseline: Baseline = None,
     conditions: Sequence[str] | None = None,
     groups: Mapping[str, str] | None = None,
+    power: str = "direct",
     alpha: float = 0.05,
     n_permutations: int = 999,
     random_state: RandomState = None,
@@ -136,17 +144,20 @@ def scan_trials(
     grid, on_grid = make_grid(times, next(iter(trials.values())).band, baseline)
     pooled = PooledRecordings(recordings, owners, grid, alpha, n_jobs)
     rng, contrasts = make_rng(random_state), {}
-    scan = _scan(pooled, grid, None, None, n_permutations, rng)
+    scan = _scan(pooled, grid, None, None, power, n_permutations, rng)
     if conditions is not None:
         try:
             contrasts["conditions"] = _scan(
-                pooled, grid, conditions, None, n_permutations, rng
+                pooled, grid, conditions, None, power, n_permutations, rng
             )
         except NotApplicableError as error:
             notes.append(str(error))
     if groups is not None:
         each = [groups[subject] for subject in pooled.subjects]
-        contrasts["groups"] = _scan(pooled, grid, None, each, n_permutations, rng)
+        contrasts["groups"] = _scan(
+            pooled, grid, None, each, power, n_permutations, rng
+        )
+        notes += contrasts["groups"].notes
     return replace(scan, notes=notes + on_grid, contrasts=contrasts)
 
 
@@ -155,6 +166,7 @@ def _scan(
     grid: Grid,
     conditions: Sequence[str] | None,
     groups: Sequence[str] | None,
+    power: str,
     n_permutations: int,
     rng: np.random.Generator,
 ) -> LinkScan:
@@ -174,6 +186,12 @@ def _scan(
     joined = join_cells(tests.links, tests.edge_test.mean, grid.cells, near)
     peaks = replace(tests, links=[links[0] for links in joined])
     remeasure(pooled, peaks, conditions, first_group)
+    notes = []
+    if compared and power == "direct":
+        tests = with_direct_power(
+            pooled, tests, conditions, groups, n_permutations, rng
+        )
+        notes = check_power_units(pooled) if conditions is None else []
     cells = pd.DataFrame(grid.cells).assign(p_value=_evidence(tests, pooled.alpha))
     link_cells = np.zeros((len(joined), len(cells)), bool)
     for own, links in zip(link_cells, joined, strict=True):
@@ -188,12 +206,14 @@ def _scan(
         activity_p_values=tests.activity_p_values,
         baseline=grid.baseline_span,
         compared=compared,
+        power=power,
         leakage=pooled.first.kind or None,
         replicates="blocks of trials" if pooled.in_blocks else "subjects",
         n_replicates=tests.n_replicates,
         alpha=pooled.alpha,
         n_permutations=min(n_permutations, 2 ** (tests.n_replicates - 1) - 1),
         ocular_evidence=tests.ocular_evidence,
+        notes=notes,
     )
 
 

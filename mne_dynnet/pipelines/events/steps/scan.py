@@ -65,6 +65,7 @@ def compute(run: EventRun[EventOptions]) -> None:
             baseline=(options.key_graphs or {}).get("baseline"),
             conditions=design.conditions,
             groups=_two_groups(run),
+            power=options.power,
             **options.test_options,
         )
         run.keep(scan=scan)
