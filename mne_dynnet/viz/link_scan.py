@@ -111,7 +111,7 @@ def _draw_evidence(axes: Axes, scan: Any, shown: Any) -> None:
         axes.add_patch(outline)
         # Links that peak in the same cell get their numbers side by side.
         earlier = shown[:number][["peak_time", "peak_freq"]]
-        n_there = (earlier == (link.peak_time, link.peak_freq)).all(axis=1).sum()
+        n_there = (earlier == [link.peak_time, link.peak_freq]).all(axis=1).sum()
         axes.annotate(
             str(number + 1),
             (link.peak_time, link.peak_freq),

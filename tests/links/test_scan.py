@@ -90,8 +90,8 @@ def test_activity_without_coupling_changes_power_only(scene, name):
     assert "no link" in result.plot(show=False).axes[1].get_title()
 
 
-def test_blinks_are_marked(scene):
-    table = scan(scene("pair_with_blinks"), fmax=8).table
+def test_saccades_are_marked(scene):
+    table = scan(scene("pair_with_saccades"), fmax=8).table
     assert table["ocular"].any()
     assert table[~table["ocular"]][["node_1", "node_2"]].to_numpy().tolist() == [
         ["F3", "P4"]

@@ -114,7 +114,7 @@ def _tile(
     overhang = (window - width) / 2
     start = max(span[0], times[0] + overhang)
     stop = min(span[1], times[-1] - overhang)
-    edges = np.linspace(start, stop, 1 + max(0, round((stop - start) / width)))
+    edges = np.linspace(start, stop, 1 + max(0, int((stop - start) / width)))
     return [Cell(*own, *band, window) for own in pairwise(edges.round(4).tolist())]
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from ...links import Links
+from ...links import Links, LinkScan
 from ...recordings.alignment import CHANNEL_RULES
 from ...states import KeyGraphs, NetworkContrast, NetworkStates, NodeComparison
 from ...stats import EffectMap
@@ -92,7 +92,7 @@ class EventAnalysis(Analysis):
     links: Links | None = None
     condition_courses: xr.DataArray | None = None
     channel_delays: pd.DataFrame | None = None
-    scan: Any = None
+    scan: LinkScan | None = None
 
     def to_data_frame(self) -> pd.DataFrame:
         """Return a row per state and edge; :meth:`tables` has the other tables."""
