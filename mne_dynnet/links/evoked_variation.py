@@ -62,7 +62,7 @@ def fit_variation(
     n_trials: int,
 ) -> dict[tuple[int, int], Variation]:
     """Return the variation for each side and state that has nonzero ``weights``."""
-    fitted = {}
+    prepared, stacks = [], []
     for state, laid in enumerate(windows):
         sides = np.flatnonzero(weights[:, state].any(axis=1)).tolist()
         if not sides:
@@ -76,14 +76,19 @@ def fit_variation(
             own, error = _templates(responses, envelopes[-1], wavelets)
             templates.append((-1) ** side * own)
             noise.append(error)
-        n_samples = n_trials * max(1, laid.state[0].size / 2)
+        cross = spectra.cross[:, :, state].mean(axis=1)
+        stacks.append(np.concatenate([cross[:1] - cross[1:], noise, *templates]))
+        prepared.append((state, sides, envelopes, cross, [*map(len, templates)]))
+    fitted = {}
+    for (state, sides, envelopes, cross, counts), stack in zip(
+        prepared, _beyond_leakage(stacks, leakage), strict=True
+    ):
         variances = _fit(
-            spectra.cross[:, :, state].mean(axis=1),
-            templates,
-            np.array(noise),
+            cross,
+            stack,
+            counts,
             weights[:, state].max(axis=0) * ~recording.interpolated,
-            leakage,
-            n_samples,
+            n_trials * max(1, windows[state].state[0].size / 2),
         )
         for side, parts, own in zip(sides, envelopes, variances, strict=True):
             same = np.eye(len(parts), dtype=bool)
@@ -144,26 +149,35 @@ def _templates(
     return np.array(terms), _cross_spectrum(first + second, first - second) / 2
 
 
+def _beyond_leakage(
+    stacks: list[np.ndarray], leakage: Leakage | None
+) -> list[np.ndarray]:
+    """Remove leakage from the real parts, of all stacks at once for speed."""
+    if not stacks:
+        return []
+    joined = np.concatenate(stacks)
+    joined.real = 0 if leakage is None else leakage.remove(joined.real)
+    return np.split(joined, np.cumsum([*map(len, stacks[:-1])], dtype=int))
+
+
 def _fit(
     cross: np.ndarray,
-    templates: list[np.ndarray],
-    noise: np.ndarray,
+    stack: np.ndarray,
+    counts: list[int],
     weights: np.ndarray,
-    leakage: Leakage | None,
     n_samples: float,
 ) -> list[np.ndarray]:
     """Fit the templates to the imaginary part and the real part beyond leakage.
 
-    Return each side's coefficients, as they are and smoothed.
+    ``stack`` holds the change, each side's noise, and ``counts`` templates for each
+    side. Return each side's coefficients, as they are and smoothed.
     """
-    stack = np.concatenate([cross[:1] - cross[1:], noise, *templates])
-    stack.real = 0 if leakage is None else leakage.remove(stack.real)
     scales = np.sqrt(np.outer(weights, weights))
     np.fill_diagonal(scales, 0)
     stack *= scales
     rows = stack.reshape(len(stack), -1).view(np.float32)
     gram = (rows @ rows.T).astype(float)
-    ends = 1 + len(noise) + np.cumsum([0, *map(len, templates)])
+    ends = 1 + len(counts) + np.cumsum([0, *counts])
     limits = []
     for side, own in enumerate(map(slice, ends[:-1], ends[1:])):
         # Absolute values keep components of opposite lags from cancelling.
@@ -179,14 +193,14 @@ def _fit(
         products = (stack[own].sum(axis=0) * scales) @ cross
         spread = np.einsum("sij,sji->", products, products).real / n_samples
         error = np.sqrt(max(spread, 0), dtype=float) / size / shrinkage
-        limits += [(-min(error, cap), cap, shrinkage)] * len(templates[side])
+        limits += [(-min(error, cap), cap, shrinkage)] * counts[side]
     *bounds, shrinkages = np.transpose(limits)
     # Least squares needs only a square root of the Gram matrix.
     used = np.r_[0, ends[0] : ends[-1]]
     values, vectors = np.linalg.eigh(gram[np.ix_(used, used)])
     root = (vectors * np.sqrt(np.maximum(values, 0) / (values.max() or 1.0))).T
     design = root[:, 1:] * shrinkages
-    spreads = block_diag(*(np.eye(len(own)) - 1 / len(own) for own in templates))
+    spreads = block_diag(*(np.eye(count) - 1 / count for count in counts))
     spreads *= np.sqrt(np.abs(design.T @ design).sum())
     target = np.r_[root[:, 0], np.zeros(len(spreads))]
     fits = [
