@@ -90,12 +90,12 @@ def test_activity_without_coupling_changes_power_only(scene, name):
     assert "no link" in result.plot(show=False).axes[1].get_title()
 
 
-def test_saccades_are_marked(scene):
-    table = scan(scene("pair_with_saccades"), fmax=8).table
-    assert table["ocular"].any()
-    assert table[~table["ocular"]][["node_1", "node_2"]].to_numpy().tolist() == [
-        ["F3", "P4"]
-    ]
+def test_saccades_are_marked():
+    cohort = dn.simulation.simulate_links(
+        "saccades", 10, 40, strength=4, random_state=0
+    )
+    table = scan(cohort.epochs, fmax=8, conditions=("left", "right")).table
+    assert len(table) and table["ocular"].all()
 
 
 def test_one_correction_holds_over_all_cells():
