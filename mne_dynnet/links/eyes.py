@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -55,7 +55,7 @@ class EyeModel:
             in_head = layout.positions - fit_sphere(layout.positions)[:3]
             turn = Rotation.align_vectors(in_head, locs[:, :3])[0]
             locs = turn.apply(locs.reshape(-1, 3)).reshape(locs.shape)
-        return cls(locs, first.coils, first.kind)
+        return place_eyes(locs.astype(float).tobytes(), tuple(first.coils), first.kind)
 
     def is_ocular(self, pattern: np.ndarray) -> bool:
         """Tell whether a topography is that of the eyes rather than of the cortex.
@@ -128,6 +128,13 @@ class EyeModel:
             gains = eeg_gains(self.locs[:, :3], places)
             gains -= gains.mean(axis=0)
         return gains.swapaxes(0, 1)
+
+
+@lru_cache(maxsize=1)
+def place_eyes(packed_locs: bytes, coils: tuple[int, ...], kind: str) -> EyeModel:
+    """Return the model of these sensors, which all bands and tests of a study share."""
+    locs = np.frombuffer(packed_locs).reshape(len(coils), -1)
+    return EyeModel(locs, np.array(coils), kind)
 
 
 def nodes_next_to_eyes(

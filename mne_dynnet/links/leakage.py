@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from scipy import linalg
@@ -86,10 +86,17 @@ class Leakage:
 def sensor_leakage(recordings: Sequence[BandTrials]) -> Leakage:
     """Model a sphere under the recordings' mean sensors."""
     first = recordings[0]
-    locs = np.mean([one.locs for one in recordings], axis=0)
+    locs = np.mean([one.locs for one in recordings], axis=0, dtype=float)
+    return sphere_leakage(locs.tobytes(), tuple(first.coils), first.kind)
+
+
+@lru_cache(maxsize=1)
+def sphere_leakage(packed_locs: bytes, coils: tuple[int, ...], kind: str) -> Leakage:
+    """Return the model of these sensors, which all bands and tests of a study share."""
+    locs = np.frombuffer(packed_locs).reshape(len(coils), -1).copy()
     *centre, radius = fit_sphere(locs[:, :3])
     locs[:, :3] -= centre
-    is_meg = first.kind in ("mag", "grad")
+    is_meg = kind in ("mag", "grad")
     places = np.vstack([r * _spiral(n) for r, n in _SHELLS["meg" if is_meg else "eeg"]])
     seen = (unit(places) @ unit(locs[:, :3]).T).max(axis=1) > np.cos(_OUT_OF_SIGHT)
     places = places[seen]
@@ -98,7 +105,7 @@ def sensor_leakage(recordings: Sequence[BandTrials]) -> Leakage:
     axes = np.stack([east, np.cross(outward, east), outward], axis=1)
     eyes = np.vstack([_EYES, _EYES * [-1, 1, 1]])
     if is_meg:
-        fields = partial(meg_gains, locs, first.coils, first.kind == "grad")
+        fields = partial(meg_gains, locs, np.array(coils), kind == "grad")
         gains, in_eyes = fields(radius * places), fields(0.8 * radius * eyes)
         axes = axes[:, :2]
     else:
@@ -109,11 +116,9 @@ def sensor_leakage(recordings: Sequence[BandTrials]) -> Leakage:
     patterns = np.hstack([dipoles, _every_orientation(both_eyes), np.eye(len(locs))])
     if not is_meg:
         patterns -= patterns.mean(axis=0)
-    if first.kind == "csd":
+    if kind == "csd":
         patterns = laplacian(locs[:, :3]) @ patterns
-    return Leakage(
-        _of_length_one(patterns), locs[:, :3] if first.kind == "mag" else None
-    )
+    return Leakage(_of_length_one(patterns), locs[:, :3] if kind == "mag" else None)
 
 
 def mean_projector(recordings: Sequence[BandTrials]) -> np.ndarray | None:

@@ -99,12 +99,13 @@ def _lag_reverses(
     The sides are two conditions or two groups. On each, the imaginary part has to
     change significantly in its own direction, and to end up with that sign.
     """
-    cells = [link.state for link in links], *_node_pairs(pooled, links).T
+    states, places = np.unique([link.state for link in links], return_inverse=True)
+    cells = places, *_node_pairs(pooled, links).T
 
     def measure(recording: BandTrials) -> np.ndarray:
         """Return replicate × condition × (state, reference) × link."""
         n_runs = _count_blocks(recording, conditions) if pooled.in_blocks else 1
-        sides = _spectra(pooled, recording, conditions, n_runs, compared=True)
+        sides = _spectra(pooled, recording, conditions, n_runs, True, states.tolist())
         return np.imag([side.cross[..., *cells] for side in sides]).transpose(
             2, 0, 1, 3
         )
@@ -133,8 +134,11 @@ def _spectra(
     conditions: Sequence[str] | None,
     n_runs: int,
     compared: bool,
+    states: Sequence[int] = (),
 ) -> list[Spectra]:
+    """Return the spectra of some measured states, or by default of all."""
     windows = pooled.periods.windows(recording.times)
+    windows = [windows[state] for state in states] or windows
     sides = cross_spectra(recording, windows, conditions or [None], n_runs)
     if compared and pooled.periods.reference == "rest":
         return [side.alone() for side in sides]
