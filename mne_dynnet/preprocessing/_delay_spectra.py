@@ -22,6 +22,8 @@ _MAINS, _MAINS_WIDTH = (50.0, 60.0), 1.5
 _STOP_BAND = 1e-4
 # In seconds. Continuous data are read in blocks, which are spread over the recording.
 _SEGMENT, _SHORTEST_SEGMENT, _BLOCK, _LEAST_DATA = 1.0, 0.25, 6.0, 5.0
+# Each read of a file has a cost of its own, so up to these seconds are read at once.
+_LONGEST_READ = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +74,11 @@ def compute_cross_spectra(
             segments = _read_segments(run, names, own, chosen, len(basis))
             parts += [(segment @ basis).view(np.complex64) for segment in segments]
     coefficients = np.ascontiguousarray(np.array(parts).T)
-    coefficients[~np.isfinite(coefficients)] = 0
-    amplitudes = np.median(abs(coefficients).mean(axis=0), axis=1)
-    values, passed = _average_products(coefficients * _invert(amplitudes)[:, None])
+    sizes = abs(coefficients)
+    broken = ~np.isfinite(sizes)
+    coefficients[broken] = sizes[broken] = 0
+    amplitudes = np.median(sizes.mean(axis=0), axis=1)
+    values, passed = _average_products(coefficients, sizes, _invert(amplitudes))
     if passed.sum() < _FEWEST_FREQUENCIES:
         raise NotApplicableError(
             "Channel delays need a broad spectrum, and these data have almost no power "
@@ -135,7 +139,7 @@ def _read_segments(
         everything = rows == list(range(trials.shape[1]))
         blocks = (trials[k] if everything else trials[k, rows] for k in chosen)
     else:
-        blocks = (run.get_data(rows, *stretches[k].tolist()) for k in chosen)
+        blocks = _read_blocks(run, rows, stretches[chosen])
     for block in blocks:
         # An offset would use up the digits of single precision.
         centered = (block - block[:, :1]).astype(np.float32)
@@ -146,16 +150,36 @@ def _read_segments(
             yield centered[:, start : start + size]
 
 
-def _average_products(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _read_blocks(
+    raw: mne.io.BaseRaw, rows: list[int], spans: np.ndarray
+) -> Iterator[np.ndarray]:
+    """Yield the samples of ascending spans, of which close ones are read together."""
+    sfreq, starts = raw.info["sfreq"], spans[:, 0]
+    is_far = starts[1:] - spans[:-1, 1] > _BLOCK * sfreq
+    is_full = np.diff(starts // (_LONGEST_READ * sfreq)) > 0
+    for some in np.split(spans, np.flatnonzero(is_far | is_full) + 1):
+        if len(some):
+            data = raw.get_data(rows, int(some[0, 0]), int(some[-1, 1]))
+            yield from (data[:, start:stop] for start, stop in some - some[0, 0])
+
+
+def _average_products(
+    coefficients: np.ndarray, sizes: np.ndarray, gains: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the cross-spectra, and which frequencies no filter has removed.
 
-    Each segment and frequency gets unit norm over the channels, so that an artefact
-    weighs no more than any other segment.
+    After the channels' ``gains``, each segment and frequency gets unit norm over the
+    channels, so that an artefact weighs no more than any other segment.
     """
-    power = np.square(abs(coefficients)).sum(axis=1, keepdims=True)
+    sizes *= gains[:, None]
+    power = np.einsum("fcs,fcs->fs", sizes, sizes)[:, None]
     usual = np.median(power[:, 0], axis=1)
-    coefficients *= _invert(np.sqrt(power))
-    products = coefficients @ coefficients.conj().swapaxes(1, 2)
+    weights = _invert(np.sqrt(power))
+    # One frequency at a time stays in the processor's cache.
+    scaled = (
+        z * (gains[:, None] * w) for z, w in zip(coefficients, weights, strict=True)
+    )
+    products = np.array([z @ z.conj().T for z in scaled])
     scale = _invert(np.sqrt(np.einsum("fii->i", products).real / len(products)))
     return products * np.outer(scale, scale), usual > _STOP_BAND * usual.max()
 

@@ -198,6 +198,19 @@ def test_a_shift_does_not_reach_across_a_break():
     np.testing.assert_allclose(align_channels(raw, {"a": 0.014}).get_data(), data)
 
 
+def test_a_channel_is_shifted_alike_whatever_the_others_hold():
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(20, 500))
+    data[3, 200:210] = np.nan
+    raw = mne.io.RawArray(data, mne.create_info(20, 160.0, "eeg"))
+    delays = dict(zip(raw.ch_names, rng.uniform(-0.006, 0.006, 20), strict=True))
+    together = align_channels(raw, delays).get_data()
+    for row, name in enumerate(raw.ch_names):
+        alone = align_channels(raw, {name: delays[name]}).get_data()
+        assert together[row] == pytest.approx(alone[row], abs=1e-5, nan_ok=True)
+    assert np.array_equal(np.isnan(together), np.isnan(data))
+
+
 @pytest.mark.parametrize("stated", [True, False])
 def test_mixed_channels_get_a_warning(planted, stated):
     raw = planted[0].copy().set_eeg_reference(["T7", "T8"] if stated else "average")
