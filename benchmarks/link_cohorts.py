@@ -8,7 +8,7 @@ Set ``LINKS_CACHE`` to a folder to keep that model and each cohort's phase locki
 
 import os
 import zlib
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import mne
@@ -29,22 +29,30 @@ BACKGROUNDS = ("simulated", "real")
 memory = Memory(os.environ.get("LINKS_CACHE"), verbose=0)
 
 
-@cache
-def real_rest() -> list[mne.io.BaseRaw]:
-    """Return two minutes of each volunteer, with fsaverage's electrode positions.
+def read_background(volunteer: int, runs: list[int]) -> mne.io.BaseRaw:
+    """Return a volunteer's runs, with fsaverage's electrode positions.
 
     The channels are aligned first. Otherwise, aligning a cohort would give the planted
     sources the opposite of the background's delays.
     """
-    raws = []
-    for volunteer in VOLUNTEERS:
-        files = mne.datasets.eegbci.load_data(volunteer, [1, 2], update_path=False)
-        runs = [mne.io.read_raw_edf(file, preload=True) for file in files]
-        raw = mne.concatenate_raws([run.filter(1, 40) for run in runs])
-        mne.datasets.eegbci.standardize(raw)
-        raw = dn.preprocessing.align_channels(raw.set_montage("fsaverage_1005"))
-        raws.append(raw.set_annotations(None))
-    return raws
+    files = mne.datasets.eegbci.load_data(volunteer, runs, update_path=False)
+    parts = [mne.io.read_raw_edf(file, preload=True).filter(1, 40) for file in files]
+    raw = mne.concatenate_raws(parts)
+    mne.datasets.eegbci.standardize(raw)
+    raw = dn.preprocessing.align_channels(raw.set_montage("fsaverage_1005"))
+    return raw.set_annotations(None)
+
+
+@cache
+def real_rest() -> list[mne.io.BaseRaw]:
+    """Return two minutes of rest from each of 12 volunteers."""
+    return [read_background(volunteer, [1, 2]) for volunteer in VOLUNTEERS]
+
+
+@cache
+def real_imagery() -> list[mne.io.BaseRaw]:
+    """Return two minutes of motor imagery from each of 48 odd-numbered volunteers."""
+    return [read_background(number, [4]) for number in range(1, 99, 2) if number != 89]
 
 
 @memory.cache
@@ -93,8 +101,12 @@ def cohort(
     return dn.simulation.simulate_links(scene, random_state=rng, **options)
 
 
+#: The same cohort again, for callers that do not modify it.
+shared_cohort = lru_cache(maxsize=1)(cohort)
+
+
 @memory.cache
 def networks(scene: str, background: str, seed: int) -> list:
     """Return each subject's phase locking, as ``analyze_events`` computes it."""
-    epochs = cohort(scene, background, seed).epochs
+    epochs = shared_cohort(scene, background, seed).epochs
     return dn.analyze_events(epochs, states=False, decim=2, n_jobs=1).connectivity

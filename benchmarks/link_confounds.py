@@ -16,7 +16,7 @@ from functools import cache
 import mne
 import numpy as np
 import pandas as pd
-from link_cohorts import cohort, real_head, real_rest
+from link_cohorts import cohort, real_head, real_imagery, real_rest
 from links import head_off_centre, score
 
 import mne_dynnet as dn
@@ -68,6 +68,18 @@ def conditions_that_vary_unequally(seed: int) -> tuple[LinkCohort, dict]:
         epochs.event_id = {"outer": 1, "middle": 2}
         epochs.events[15:45, 2] = 2
     return truth, {"conditions": ("outer", "middle")}
+
+
+def jitter_in_48_subjects(strength: float) -> Case:
+    """Return large cohorts, in which a small bias of the correction is significant."""
+
+    def make(seed: int) -> tuple[LinkCohort, dict]:
+        real = {"background": real_imagery(), "forward": real_head()}
+        return dn.simulation.simulate_links(
+            "evoked_large_jitter", 48, strength=strength, random_state=seed, **real
+        ), {}
+
+    return make
 
 
 def one_volunteer(scene: str) -> Case:
@@ -127,6 +139,8 @@ CASES: dict[str, Case] = {
     "gain_weak": planted("evoked_gain", strength=0.75),
     "gain_strong": planted("evoked_gain", strength=8),
     "jitter_weak": planted("evoked_large_jitter", strength=0.75),
+    "jitter_weak_48": jitter_in_48_subjects(0.75),
+    "jitter_faint_48": jitter_in_48_subjects(0.4),
     "gain_groups": groups_that_vary_unequally,
     "habituation_conditions": conditions_that_vary_unequally,
     "gain_one_subject": one_volunteer("evoked_gain"),
@@ -134,6 +148,7 @@ CASES: dict[str, Case] = {
     "pair_on_evoked_one_subject": one_volunteer("pair_on_evoked"),
 }
 CASES |= {scene: planted(scene) for scene in EYES}
+CASES["saccades_conditions"] = planted("saccades", {"conditions": ("left", "right")})
 
 
 def in_release(folder: str) -> Callable[[list, dict], pd.DataFrame]:
@@ -158,7 +173,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"any of {', '.join(CASES)}")
     parser.add_argument("--seeds", type=int, default=20, help="cohorts per case")
-    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--release", help="the folder of another release")
     asked = parser.parse_args()
     mne.set_log_level("error")
@@ -172,10 +187,13 @@ def main() -> None:
             options = options | {"states": WINDOW, "random_state": 0, "n_jobs": 1}
             for version, find in finders.items():
                 table = find(truth.epochs, options)
-                if name in EYES and "ocular" in table:
+                if name.startswith(EYES) and "ocular" in table:
                     table = table[~table["ocular"]]
                 found = score(truth, table.assign(in_window=table["state"] == 1))
                 rows.append(found | {"version": version})
+                if found["others"]:
+                    shown = table[["state", "node_1", "node_2", "kind", "p_value"]]
+                    print(name, version, seed, shown.values.tolist(), file=sys.stderr)
         cells = []
         for version, own in pd.DataFrame(rows).groupby("version"):
             hits = f", pair in {own['found'].sum()}" if len(truth.links) else ""

@@ -26,6 +26,7 @@ from link_cohorts import (
     networks,
     real_head,
     real_rest,
+    shared_cohort,
 )
 from measure import hardware, peak_megabytes
 from mne_connectivity import spectral_connectivity_epochs
@@ -71,7 +72,7 @@ def during(table: pd.DataFrame, states: dn.NetworkStates) -> pd.DataFrame:
 
 
 def score_links(truth: LinkCohort, states: object = WINDOW, **options: object) -> dict:
-    links = dn.find_links(truth.epochs, states, random_state=0, **options)
+    links = dn.find_links(truth.epochs, states, random_state=0, n_jobs=1, **options)
     return score(truth, during(links.to_data_frame(), links.states))
 
 
@@ -79,7 +80,7 @@ def score_links(truth: LinkCohort, states: object = WINDOW, **options: object) -
 def wpli_edges(scene: str, background: str, seed: int) -> pd.DataFrame:
     """Test debiased wPLI in the true window against a baseline, by maximum t."""
     changes = []
-    for epochs in cohort(scene, background, seed).epochs:
+    for epochs in shared_cohort(scene, background, seed).epochs:
         csd = dn.preprocessing.current_source_density(epochs)
         after, before = (
             spectral_connectivity_epochs(
@@ -111,10 +112,8 @@ def scenes() -> None:
     """Score links, key graphs and wPLI, with states found on the same cohorts."""
     rows = []
     for scene, background, seed in product(UNCOUPLED + COUPLED, BACKGROUNDS, SEEDS):
-        truth, locking = (
-            cohort(scene, background, seed),
-            networks(scene, background, seed),
-        )
+        truth = shared_cohort(scene, background, seed)
+        locking = networks(scene, background, seed)
         states = dn.find_states(locking, random_state=0)
         graphs = dn.key_graphs(locking, states, baseline=(None, 0), random_state=0)
         edges = graphs.to_data_frame().query("significant")
