@@ -2,7 +2,7 @@
 
     python benchmarks/power_contrasts.py
 
-The background is runs 4, 8 and 12 of the 48 odd subjects of the EEG Motor
+The background is runs 4, 8 and 12 of the 49 odd subjects of the EEG Motor
 Movement/Imagery data set, cut into trials of 2 s without regard to its cues. Each study
 draws 16 of them, and gives their trials to two conditions at random. One group has 10
 and 60 trials, and the other 40 and 30. Effects are gains, so their true size is known.
@@ -20,8 +20,11 @@ from motor_imagery import list_subjects, read_raw
 from mne_dynnet.design import Design
 from mne_dynnet.links.find import links_from_trials
 from mne_dynnet.links.periods import read_states
+from mne_dynnet.links.pooling import pool_recordings
+from mne_dynnet.links.power import estimate_power_effect, recording_power
 from mne_dynnet.links.trials import BandTrials, band_trials
 
+N_PERMUTATIONS = 199
 COUNTS = {"x": (10, 60), "y": (40, 30)}
 GROUPS = ("x",) * 8 + ("y",) * 8
 SITE = ["C3", "C5", "C1", "FC3", "CP3"]
@@ -62,6 +65,36 @@ def true_effects(tests: pd.DataFrame, scene: tuple) -> pd.Series:
     return tests["node"].isin(SITE) * truth
 
 
+def run_tests(
+    trials: dict, design: Design, power: str, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Return the table ``power_tests`` of a study."""
+    states = read_states([0.0, 0.3], next(iter(trials.values())).times)
+    if power == "baseline" or not design.effects:
+        return links_from_trials(
+            trials,
+            states,
+            owners=design.owners,
+            conditions=design.conditions,
+            effects=design.effects,
+            power=power,
+            n_permutations=N_PERMUTATIONS,
+            random_state=rng,
+            n_jobs=1,
+        ).power_tests
+    # The direct tests need no cross-spectra, and take a tenth of the time on their own.
+    pooled, _ = pool_recordings(trials, states, design.owners, None, None, 0.05, 1)
+    sets, tables = ["a", "b", None], []
+    powers = {k: recording_power(v, pooled.periods, sets) for k, v in trials.items()}
+    for name, effect in design.effects.items():
+        values = effect.gather(lambda label, own: powers[label][sets.index(own)])
+        maps = estimate_power_effect(pooled, effect, values, N_PERMUTATIONS, rng)
+        tables += [
+            v.to_data_frame().assign(effect=name, state=k) for k, v in maps.items()
+        ]
+    return pd.concat(tables, ignore_index=True).rename(columns={"channel": "node"})
+
+
 def run_study(
     pool: list, groups: tuple, scene: tuple, powers: list, rng: np.random.Generator
 ) -> list[dict]:
@@ -77,17 +110,7 @@ def run_study(
     )
     rows = []
     for power in powers:
-        tests = links_from_trials(
-            trials,
-            read_states([0.0, 0.3], pool[0].times),
-            owners=design.owners,
-            conditions=design.conditions,
-            effects=design.effects,
-            power=power,
-            n_permutations=199,
-            random_state=rng,
-            n_jobs=1,
-        ).power_tests
+        tests = run_tests(trials, design, power, rng)
         truth = true_effects(tests, scene)
         tests = tests.assign(
             false_alarm=tests["significant"] & (truth == 0),
@@ -121,7 +144,7 @@ def main(n_null: int, n_planted: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--n-null", type=int, default=400)
+    parser.add_argument("--n-null", type=int, default=500)
     parser.add_argument("--n-planted", type=int, default=100)
     arguments = parser.parse_args()
     mne.set_log_level("error")

@@ -5,7 +5,7 @@ module imports these classes or uses their attributes.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -169,13 +169,23 @@ def build_container(kind: str, data: np.ndarray, attrs: dict[str, Any]) -> Conta
     return getattr(mne_connectivity, kind)(data=data, **attrs)
 
 
-def average_containers(containers: Sequence[Container]) -> Container:
+def average_containers(containers: Iterable[Container]) -> Container:
     """Return the mean of containers, with the first one's attributes, or of arrays."""
-    if isinstance(containers[0], np.ndarray):
-        return np.mean(containers, axis=0)
-    mean = deepcopy(containers[0])
-    mean.xarray.values = np.mean([one.xarray.values for one in containers], axis=0)
+    remaining, count = iter(containers), 1
+    mean = next(remaining)
+    total = _stored_values(mean)
+    for one in remaining:  # A generator need not hold all of them at once.
+        total, count = total + _stored_values(one), count + 1
+    if isinstance(mean, np.ndarray):
+        return total / count
+    if count > 1:
+        mean = deepcopy(mean)
+        mean.xarray.values = total / count
     return mean
+
+
+def _stored_values(container: Container) -> np.ndarray:
+    return container if isinstance(container, np.ndarray) else container.xarray.values
 
 
 def dense_values(container: Container) -> np.ndarray:

@@ -39,6 +39,8 @@ class Effect(Result):
     conditions: tuple[str | None, ...] = (None,)
     #: The effects that share the level of significance.
     n_in_family: int = 1
+    #: False if two groups may differ in noise, so that permuting them is not valid.
+    exchangeable: bool = True
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -154,9 +156,8 @@ class Effect(Result):
             )
         if not _adds_to(tested, nuisance):
             raise self._confounded(tested)
-        return LinearModel(
-            tested, nuisance, n_outcomes=n_outcomes, shuffle=self._is_two_groups
-        )
+        shuffle = self._is_two_groups and self.exchangeable
+        return LinearModel(tested, nuisance, n_outcomes=n_outcomes, shuffle=shuffle)
 
     def fit(self, values: np.ndarray) -> tuple[Fit, np.ndarray]:
         """Return the fit to cell × subject × test values, and its effect sizes."""

@@ -9,11 +9,12 @@ import mne
 import numpy as np
 
 from ...estimators.capabilities import capabilities_of
-from ...networks.containers import Container
+from ...networks.containers import Container, average_containers
 from ...preprocessing._delay_estimate import ChannelDelays
 from ...recordings.epoching import Span, thin
 from ...recordings.filtering import Edges
 from ...recordings.steps import AlignedRecording, prepare
+from .subsets import cover_trials, draw_trials
 
 # Two trials leave nothing to lock once their mean phasor is removed.
 MIN_BLOCK_TRIALS = 3
@@ -77,18 +78,30 @@ def measure_blocks(
 ) -> list[Estimate]:
     """Return the networks of each block of trials."""
     blocks = _split_blocks(np.arange(len(trials.epochs)), n_blocks)
-    return _estimate_subsets(trials, blocks, estimator, n_jobs, centered)
+    return [
+        _estimate_subset(trials, own, estimator, n_jobs, centered) for own in blocks
+    ]
 
 
-def measure_subset(
-    trials: PreparedTrials, *, estimator: Any, size: int, random_state: int, n_jobs: int
-) -> Estimate | None:
-    """Return the networks of ``size`` random trials, or None if that is all of them."""
-    if size == len(trials.epochs):
+def measure_at_size(
+    trials: PreparedTrials,
+    *,
+    estimator: Any,
+    size: int,
+    at_random: bool,
+    random_state: int,
+    n_jobs: int,
+) -> Container | None:
+    """Return the networks of ``size`` trials, or None if that is all of them.
+
+    They are the mean over subsets that cover all trials, or those of a random subset.
+    """
+    indices = np.arange(len(trials.epochs))
+    if size == len(indices):
         return None
-    rng = np.random.default_rng(random_state)
-    drawn = _draw(np.arange(len(trials.epochs)), size, rng)
-    return _estimate_subsets(trials, [drawn], estimator, n_jobs)[0]
+    if at_random:
+        indices = draw_trials(indices, size, np.random.default_rng(random_state))
+    return _average_subsets(trials, indices, size, estimator, n_jobs)
 
 
 def measure_conditions(
@@ -97,18 +110,26 @@ def measure_conditions(
     estimator: Any,
     n_blocks: int | None,
     size: int | None,
+    at_random: bool,
     random_state: int,
     n_jobs: int,
-) -> list[list[Estimate]]:
+) -> list[list[Container]]:
     """Return the networks of each of two conditions, whole or in blocks.
 
-    Both rest on as many trials as the rarer condition has, or on ``size``.
+    Both are measured as by `measure_at_size`, on as many trials as the rarer condition
+    has, or on ``size``.
     """
+    size = size or count_equal_trials(trials.recording)
+    sizes = [size]
+    if n_blocks is not None:
+        sizes = list(map(len, _split_blocks(np.arange(size), n_blocks)))
     rng, sides = np.random.default_rng(random_state), []
     for indices in _condition_trials(trials.recording):
-        drawn = _draw(indices, size or count_equal_trials(trials.recording), rng)
-        subsets = [drawn] if n_blocks is None else _split_blocks(drawn, n_blocks)
-        sides.append(_estimate_subsets(trials, subsets, estimator, n_jobs))
+        used = draw_trials(indices, size, rng) if at_random else indices
+        blocks = zip(np.array_split(used, len(sizes) or 1), sizes, strict=False)
+        sides.append(
+            [_average_subsets(trials, own, n, estimator, n_jobs) for own, n in blocks]
+        )
     return sides
 
 
@@ -136,19 +157,25 @@ def _estimate(
     return {"network": network, "centered": control}
 
 
-def _estimate_subsets(
+def _estimate_subset(
     trials: PreparedTrials,
-    subsets: Iterable[np.ndarray],
+    subset: np.ndarray,
     estimator: Any,
     n_jobs: int,
     centered: bool = False,
-) -> list[Estimate]:
+) -> Estimate:
     # What holds for the data was said when all trials were measured.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return [
-            _estimate(trials.epochs[subset], estimator, centered, n_jobs)
-            for subset in subsets
-        ]
+        return _estimate(trials.epochs[subset], estimator, centered, n_jobs)
+
+
+def _average_subsets(
+    trials: PreparedTrials, indices: np.ndarray, size: int, estimator: Any, n_jobs: int
+) -> Container:
+    return average_containers(
+        _estimate_subset(trials, subset, estimator, n_jobs)["network"]
+        for subset in cover_trials(indices, size)
+    )
 
 
 def _condition_trials(recording: AlignedRecording) -> list[np.ndarray]:
@@ -165,7 +192,3 @@ def _split_blocks(trials: np.ndarray, n_blocks: int) -> list[np.ndarray]:
     """
     n_blocks = count_blocks([len(trials)], n_blocks)
     return np.array_split(trials, n_blocks) if n_blocks else []
-
-
-def _draw(trials: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
-    return np.sort(rng.choice(trials, size, replace=False))

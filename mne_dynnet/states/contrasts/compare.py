@@ -45,7 +45,9 @@ def compare_networks(
 
     Phase locking is higher with fewer trials, so both sides need equal trial counts.
     :func:`mne_dynnet.analyze_events` sees to that; in a script, use
-    :func:`mne.epochs.equalize_epoch_counts` or ``method="ppc"``.
+    :func:`mne.epochs.equalize_epoch_counts` or ``method="ppc"``. PPC has no bias, but
+    raises more false alarms if the counts differ severalfold; see
+    :doc:`/methods/contrasts`.
 
     Parameters
     ----------

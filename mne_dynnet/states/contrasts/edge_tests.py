@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -58,6 +59,9 @@ def contrast_networks(
     stack = select_subjects(stack, kept)
     effect.check(alpha)
     _warn_of_unequal_trials(stack, effect)
+    if stack.measure in _UNBIASED_MEASURES and len(set(stack.n_epochs)) > 1:
+        # Fewer trials leave such a measure unbiased, but make it noisier.
+        effect = replace(effect, exchangeable=False)
     draws = effect.model.draw(n_permutations, make_rng(random_state))
     if states is None:
         fields = _over_time(effect, stack, draws, alpha, n_jobs)

@@ -1,12 +1,13 @@
 """Every effect of the design, on the edges and on the timing of the states.
 
-Phase locking is biased by the number of trials, so all that is compared rests on
-equally many.
+Phase locking is biased by the number of trials, so all that is compared is measured on
+sets of equally many.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from math import comb
 from typing import Any
@@ -31,18 +32,20 @@ from ....stats import EffectMap
 from ....stats.effects import Effect
 from ....stats.sign_flips import fewest_replicates
 from ....viz.contrast import directions
+from ....viz.style import measure_label
 from ...engine import Measurements, Step
 from ...options.events import EventOptions
 from ...options.states import StateOptions
 from ..result import EventAnalysis
 from ..run import EventRun, average_by_owner
+from ..settings import settings_of
 from ..trials import (
     MIN_BLOCK_TRIALS,
     count_blocks,
     count_equal_trials,
     count_trials,
+    measure_at_size,
     measure_conditions,
-    measure_subset,
 )
 from ..wording import CORRECTIONS
 
@@ -55,9 +58,10 @@ def measurements(run: EventRun[EventOptions]) -> Measurements:
     design, recordings = run.design, run.recordings.values()
     others = [one for name, one in design.effects.items() if name != "conditions"]
     wanted: dict[str, partial] = {}
+    shared = {"estimator": run.estimator, "at_random": run.options.equalize_trials}
     if design.conditions is not None:
         counts = list(map(count_equal_trials, recordings))
-        conditions = partial(measure_conditions, estimator=run.estimator)
+        conditions = partial(measure_conditions, **shared)
         n_blocks = None if "conditions" in design.effects else run.options.n_blocks
         if n_blocks:
             _check_blocks(count_blocks(counts, n_blocks), run.options.alpha)
@@ -69,9 +73,7 @@ def measurements(run: EventRun[EventOptions]) -> Measurements:
             wanted["equal conditions"] = partial(conditions, n_blocks=None, size=size)
     if any(not any(effect.conditions) for effect in others):
         size = min(map(count_trials, recordings))
-        wanted["equal trials"] = partial(
-            measure_subset, estimator=run.estimator, size=size
-        )
+        wanted["equal trials"] = partial(measure_at_size, size=size, **shared)
     return wanted
 
 
@@ -113,8 +115,10 @@ def compute(run: EventRun[StateOptions]) -> None:
 
 def tables(analysis: EventAnalysis) -> dict[str, pd.DataFrame]:
     """Return a table for each contrast, one for the timing and one for power."""
-    contrasts = analysis.contrasts.items()
-    found = {f"contrast_{name}": one.to_data_frame() for name, one in contrasts}
+    found = {
+        f"contrast_{name}": one.to_data_frame().assign(measure=one.measure)
+        for name, one in analysis.contrasts.items()
+    }
     if analysis.timing:
         timing = pd.concat([one.to_data_frame() for one in analysis.timing.values()])
         found["timing"] = timing.rename(columns={"channel": "measure"})
@@ -144,7 +148,8 @@ def findings(analysis: EventAnalysis) -> list[str]:
         found = [_count_edges(contrast) for contrast in own]
         covariates = own[0].summary().get("adjusted for")
         adjusted = f", adjusted for {covariates}" if covariates else ""
-        line = f"{own[0].title}{adjusted}: {'; '.join(found)}."
+        measure = measure_label(own[0].measure)
+        line = f"{measure}, {own[0].title}{adjusted}: {'; '.join(found)}."
         timing = analysis.timing.get(name)
         if timing is not None and timing.significant.any():
             items = enumerate_some(np.array(timing.names)[timing.significant].tolist())
@@ -163,9 +168,9 @@ def cautions(analysis: EventAnalysis) -> list[str]:
 
 def methods(analysis: EventAnalysis) -> Iterator[str]:
     """Describe each comparison, its test and its correction."""
-    equalised = " with trial counts equalised at random" * (
-        "trials" in analysis.subjects
-    )
+    if not analysis.contrasts:
+        return
+    yield _describe_measure(analysis)
     effects = []
     titles: dict[str, list[str]] = {}
     for name, contrast in analysis.contrasts.items():
@@ -177,13 +182,15 @@ def methods(analysis: EventAnalysis) -> Iterator[str]:
         tests = f"corrected {tests} (α = {contrast.alpha:.3g})"
         if contrast.effect is None or _is_plain(contrast):
             draws = "sign flips" if contrast.paired else "permutations of Welch's t"
+            if not (contrast.paired or _permutes_groups(contrast)):
+                draws = "Welch's t and sign flips of the residuals"
             first, second = contrast.labels
-            yield f"We compared {first} with {second}{equalised}, by {draws}, {tests}."
+            yield f"We compared {first} with {second} by {draws}, {tests}."
         else:
             effects.append(contrast.effect)
             titles.setdefault(tests, []).append(f"“{contrast.title}”")
     for tests, own in titles.items():
-        yield f"We tested {', '.join(own)}{equalised}, {tests}."
+        yield f"We tested {', '.join(own)}, {tests}."
     if effects:
         yield effect_methods(effects)
     if analysis.timing:
@@ -236,16 +243,22 @@ def _list_comparisons(
         yield "conditions", effect, _gather(effect, _by_condition(effect, conditions))
     elif run.design.conditions is not None:
         sides = zip(*conditions.values(), strict=True)
-        blocks = [one["network"] for side in sides for own in side for one in own]
+        blocks = [one for side in sides for own in side for one in own]
         names = tuple(map(str, range(len(blocks) // 2)))
         yield "conditions", Effect(names, within=(run.design.conditions,)), blocks
     reduced = run.measured("equal trials")
     whole = {
-        (label, None): (reduced.get(label) or estimate)["network"]
+        (label, None): estimate["network"]
+        if reduced.get(label) is None
+        else reduced[label]
         for label, estimate in run.measured("connectivity").items()
     }
     conditions = run.measured("equal conditions") or conditions
+    # A mean over subsets is less noisy than the network of a single one.
+    averaged = any(one is not None for one in reduced.values())
+    averaged = averaged and not settings_of(run.analysis).equalize_trials
     for name, effect in effects.items():
+        effect = replace(effect, exchangeable=not averaged)
         parts = _by_condition(effect, conditions) if any(effect.conditions) else whole
         yield name, effect, _gather(effect, parts)
 
@@ -255,7 +268,7 @@ def _by_condition(
 ) -> dict[tuple[str, Any], Container]:
     names = dict.fromkeys(effect.conditions)
     return {
-        (label, name): side[0]["network"]
+        (label, name): side[0]
         for label, sides in measured.items()
         for name, side in zip(names, sides, strict=False)
     }
@@ -299,9 +312,30 @@ def _count_edges(contrast: NetworkContrast) -> str:
     return f"{edges} {how} (smallest corrected p = {facts['smallest p']})"
 
 
+def _describe_measure(analysis: EventAnalysis) -> str:
+    """Name the measure that was tested, and say how trial counts were matched."""
+    measure = measure_label(next(iter(analysis.contrasts.values())).measure)
+    text = f"Contrasts were tested on each edge's values ({measure})"
+    if "trials" not in analysis.subjects:
+        return f"{text}."
+
+    if settings_of(analysis).equalize_trials:
+        return f"{text}, with trial counts equalised at random."
+    return (
+        f"{text}. Where trial counts differed, the measure was computed on subsets as "
+        "large as the smallest set of trials, and averaged over these subsets, which "
+        "were chosen by a fixed rule and together covered all trials."
+    )
+
+
 def _is_plain(contrast: NetworkContrast) -> bool:
     effect = contrast.effect
     return effect is None or (effect.kind == "difference" and not effect.adjusted_for)
+
+
+def _permutes_groups(contrast: NetworkContrast) -> bool:
+    effect = contrast.effect
+    return _is_plain(contrast) and (effect is None or effect.exchangeable)
 
 
 def _heading(contrast: NetworkContrast) -> str:
@@ -363,7 +397,7 @@ def _describe_replicates(analysis: EventAnalysis, name: str) -> str:
             f"The replicates are {listed} subjects.",
             2.0 ** (1 - sum(sizes)),
         )
-        if _is_plain(contrast):
+        if _permutes_groups(contrast):
             smallest = (1 + (sizes[0] == sizes[1])) / comb(sum(sizes), sizes[0])
     if smallest > _COARSE_P:
         text += f" With so few, the smallest reachable p is {smallest:.2g}."

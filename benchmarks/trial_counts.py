@@ -1,0 +1,148 @@
+"""False alarms, coverage and hits of edge contrasts with unequal trial counts.
+
+    python benchmarks/trial_counts.py
+
+The background is the current source density of runs 4, 8 and 12 of the 49 odd subjects
+of the EEG Motor Movement/Imagery data set, cut into trials of 1 s without regard to its
+cues. Each subject's trials are given to two sets at random, three times over, and the
+smaller set is amplified by 6 dB. A study draws its subjects from this pool, each with
+one of the three assignments. For the hits, two channels of the smaller set share a
+theta rhythm with a lag of 60°.
+"""
+
+import argparse
+import warnings
+from collections import defaultdict
+
+import mne
+import numpy as np
+import pandas as pd
+from motor_imagery import list_subjects, read_raw
+
+import mne_dynnet as dn
+from mne_dynnet.networks.containers import average_containers
+from mne_dynnet.pipelines.events.subsets import cover_trials, draw_trials
+from mne_dynnet.states.contrasts.edge_tests import contrast_networks
+from mne_dynnet.stats.effects import Effect
+
+DEFAULT = "mean of subsets"
+COUNTS = (10, 60), (20, 40)
+N_ASSIGNMENTS, SFREQ, DECIM = 3, 80.0, 4
+TIMES = np.arange(20, 60, DECIM) / SFREQ
+# The channels FC3 and P4, and the rhythm's amplitude in SDs of the background.
+PAIR, STRENGTH = (1, 52), 1.6
+# The subjects of each group; the first group has the smaller set of trials.
+DESIGNS = {
+    "conditions": (12,),
+    "groups": (10, 10),
+    "unequal groups": (6, 14),
+    "small groups": (4, 4),
+    "interaction": (10, 10),
+}
+
+
+def read_trials(subject: int) -> np.ndarray:
+    raw = read_raw(subject).filter(None, 30, method="iir").set_annotations(None)
+    epochs = mne.make_fixed_length_epochs(raw, 1.0, preload=True).decimate(2)
+    return mne.preprocessing.compute_current_source_density(epochs).get_data()
+
+
+def locking(data: np.ndarray, method: str = "plv") -> np.ndarray:
+    """Return node × node × time networks of theta phase locking."""
+    span = {"tmin": TIMES[0], "tmax": TIMES[-1], "decim": DECIM, "sfreq": SFREQ}
+    networks = dn.phase_connectivity(
+        data, range(4, 9), method=method, faverage=True, n_jobs=1, **span
+    )
+    return networks.get_data("dense")[:, :, 0]
+
+
+def measure(few: np.ndarray, many: np.ndarray, rng: np.random.Generator) -> dict:
+    """Return the networks of both sets of trials, by each way of comparing them."""
+    trials, size, first = np.arange(len(many)), len(few), locking(few)
+    subsets = (locking(many[own]) for own in cover_trials(trials, size))
+    return {
+        DEFAULT: (first, average_containers(subsets)),
+        "random subset": (first, locking(many[draw_trials(trials, size, rng)])),
+        "PPC of all trials": (locking(few, "ppc"), locking(many, "ppc")),
+    }
+
+
+def plant(data: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return the two channels of the pair, with the rhythm added."""
+    phases = rng.uniform(0, 2 * np.pi, (len(data), 1, 1)) + np.radians([[0], [60]])
+    rhythm = np.cos(2 * np.pi * 6 * np.arange(data.shape[-1]) / SFREQ + phases)
+    pair = data[:, PAIR]
+    return pair + STRENGTH * np.median(pair.std(axis=2), axis=0)[:, None] * rhythm
+
+
+def make_pool() -> dict:
+    """Return, by counts and method, the networks and the planted pair's values."""
+    rng, pool = np.random.default_rng(0), defaultdict(list)
+    for subject in list_subjects("odd"):
+        data = read_trials(subject)
+        for counts in COUNTS * N_ASSIGNMENTS:
+            order = rng.permutation(len(data))[: sum(counts)]
+            few, many = (data[np.sort(own)] for own in np.split(order, counts[:1]))
+            coupled = plant(few, rng)
+            for method, sides in measure(2 * few, many, rng).items():
+                planted = locking(coupled, "ppc" if "PPC" in method else "plv")[0, 1]
+                pool[counts, method].append((sides, planted))
+    return pool
+
+
+def run_study(
+    members: list, design: str, method: str, rng: np.random.Generator
+) -> dict:
+    sizes = DESIGNS[design]
+    subjects = np.arange(len(members)).reshape(-1, N_ASSIGNMENTS)
+    subjects = rng.permuted(rng.permutation(subjects)[: sum(sizes)], axis=1)
+    drawn = [members[own[0]] for own in subjects]
+    effect = Effect(
+        tuple(map(str, range(len(drawn)))),
+        groups=tuple(np.repeat(["x", "y"], sizes)) if sizes[1:] else None,
+        within=() if "groups" in design else (("a", "b"),),
+        exchangeable="random" in method or "permuted" in method,
+    )
+    networks = [sides[index >= sizes[0]] for index, (sides, _) in enumerate(drawn)]
+    if effect.within:
+        # Where both conditions have many trials, they are of two assignments.
+        second = np.r_[subjects[: sizes[0], 0], subjects[sizes[0] :, 1]]
+        networks += [members[index][0][1] for index in second]
+    networks = np.stack(networks, axis=-1)
+    options = {"times": TIMES, "n_permutations": 99, "random_state": rng, "n_jobs": 1}
+    # One state is so short that little of the skew averages out.
+    per_state = contrast_networks(effect, networks, states=[0.33], **options)
+    over_time = np.nan
+    if method == DEFAULT:
+        over_time = contrast_networks(effect, networks, **options).significant.any()
+    for index in range(sizes[0]):
+        networks[PAIR, PAIR[::-1], :, index] = drawn[index][1]
+    planted = contrast_networks(effect, networks, states=[0.33], **options)
+    covered = np.abs(per_state.difference) <= per_state.margin
+    return {
+        "false alarms per state": per_state.significant.any(),
+        "false alarms over time": over_time,
+        "coverage": covered[:, *per_state.edges].mean(),
+        "hits": planted.significant[:, *PAIR].any(),
+    }
+
+
+def main(n_studies: int) -> None:
+    pool, rows = make_pool(), {}
+    runs = [(design, *key, own) for key, own in pool.items() for design in DESIGNS]
+    runs += [("groups", n, f"{DEFAULT}, permuted", pool[n, DEFAULT]) for n in COUNTS]
+    for design, counts, method, members in runs:
+        rng = np.random.default_rng(0)
+        studies = [run_study(members, design, method, rng) for _ in range(n_studies)]
+        rows[design, "{} and {}".format(*counts), method] = pd.DataFrame(studies).mean()
+    print(f"Percent of {n_studies} studies")
+    print((100 * pd.DataFrame(rows).T).sort_index().round(1).to_string())
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--n-studies", type=int, default=200)
+    arguments = parser.parse_args()
+    mne.set_log_level("error")
+    warnings.simplefilter("ignore", RuntimeWarning)
+    main(arguments.n_studies)
