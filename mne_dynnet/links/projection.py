@@ -57,8 +57,9 @@ def _null_space(trials: np.ndarray, unseen: np.ndarray) -> np.ndarray:
     covariance = first @ first.T
     total = covariance.trace()
     covariance += total * unseen @ unseen.T
-    bounds = -np.inf, _NO_VARIANCE * total
-    vectors = linalg.eigh(covariance, subset_by_value=bounds)[1] if total else nothing
+    # LAPACK's solver for a subset of eigenvalues can fail when many of them are zero.
+    variances, vectors = np.linalg.eigh(covariance)
+    vectors = vectors[:, variances < _NO_VARIANCE * total]
     left = np.square(vectors.T @ second).sum(axis=1).max(initial=0)
     return vectors if left <= _NO_VARIANCE * np.square(second).sum() else nothing
 
