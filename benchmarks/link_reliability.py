@@ -63,6 +63,7 @@ def tally(counts: Counter, links: dn.Links, state: int = 1) -> None:
     table = links.table.query(f"state == {state}")
     counts.update(links=len(table), marked=int(table["ocular"].sum()))
     counts.update(maps=1, ocular_maps=int(state in links.ocular_states))
+    counts.update(significant_maps=int((links.activity_p_values[state] <= 0.05).any()))
 
 
 def count_ocular(n_cohorts: int, settings: list[str]) -> None:

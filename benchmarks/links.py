@@ -76,27 +76,46 @@ def score_links(truth: LinkCohort, states: object = WINDOW, **options: object) -
     return score(truth, during(links.to_data_frame(), links.states))
 
 
+def theta_wpli(trials: np.ndarray, sfreq: float, check: bool) -> np.ndarray:
+    """Return the debiased squared wPLI of the edges of the lower triangle.
+
+    mne-connectivity takes ten times as long, so it is only called to ``check`` this.
+    """
+    rows, columns = np.tril_indices(trials.shape[1], -1)
+    freqs = np.fft.rfftfreq(trials.shape[-1], 1 / sfreq)
+    tapered = (trials - trials.mean(axis=-1, keepdims=True)) * np.hanning(
+        trials.shape[-1]
+    )
+    z = np.fft.rfft(tapered)[..., (freqs >= 4) & (freqs <= 8)]
+    lagged = (z[:, rows] * z[:, columns].conj()).imag
+    squares = np.square(lagged).sum(axis=0)
+    wpli = (lagged.sum(axis=0) ** 2 - squares) / (
+        abs(lagged).sum(axis=0) ** 2 - squares
+    )
+    if check:
+        peer = spectral_connectivity_epochs(
+            trials, method="wpli2_debiased", mode="fourier", sfreq=sfreq, fmin=4, fmax=8
+        )
+        np.testing.assert_allclose(
+            wpli, peer.get_data("dense")[rows, columns], atol=1e-6
+        )
+    return wpli.mean(axis=-1)
+
+
 @memory.cache
 def wpli_edges(scene: str, background: str, seed: int) -> pd.DataFrame:
     """Test debiased wPLI in the true window against a baseline, by maximum t."""
     changes = []
     for epochs in shared_cohort(scene, background, seed).epochs:
         csd = dn.preprocessing.current_source_density(epochs)
+        trials, sfreq = csd.get_data(copy=False), csd.info["sfreq"]
+        length = round((WINDOW[1] - WINDOW[0]) * sfreq) + 1
         after, before = (
-            spectral_connectivity_epochs(
-                csd,
-                method="wpli2_debiased",
-                mode="fourier",
-                fmin=4,
-                fmax=8,
-                faverage=True,
-                tmin=start,
-                tmax=start + WINDOW[1] - WINDOW[0],
-            ).get_data("dense")[..., 0]
-            for start in (WINDOW[0], -0.6)
+            theta_wpli(trials[..., first : first + length], sfreq, check=not changes)
+            for first in csd.time_as_index([WINDOW[0], -0.6], use_rounding=True)
         )
-        rows, columns = np.tril_indices(len(after), -1)
-        changes.append((after - before)[rows, columns])
+        changes.append(after - before)
+    rows, columns = np.tril_indices(len(csd.ch_names), -1)
     passed = mne.stats.permutation_t_test(np.array(changes), 1000, seed=0)[1] <= 0.05
     names = np.array(csd.ch_names)
     return pd.DataFrame(
@@ -111,11 +130,13 @@ def wpli_edges(scene: str, background: str, seed: int) -> pd.DataFrame:
 def scenes() -> None:
     """Score links, key graphs and wPLI, with states found on the same cohorts."""
     rows = []
-    for scene, background, seed in product(UNCOUPLED + COUPLED, BACKGROUNDS, SEEDS):
+    for seed, scene, background in product(SEEDS, UNCOUPLED + COUPLED, BACKGROUNDS):
         truth = shared_cohort(scene, background, seed)
         locking = networks(scene, background, seed)
-        states = dn.find_states(locking, random_state=0)
-        graphs = dn.key_graphs(locking, states, baseline=(None, 0), random_state=0)
+        states = dn.find_states(locking, random_state=0, n_jobs=1)
+        graphs = dn.key_graphs(
+            locking, states, baseline=(None, 0), random_state=0, n_jobs=1
+        )
         edges = graphs.to_data_frame().query("significant")
         scores = {
             "links": score_links(truth, states),
@@ -126,9 +147,7 @@ def scenes() -> None:
             rows.append(
                 {"scene": scene, "background": background, "method": method} | one
             )
-        print(
-            scene, background, seed, states.boundaries, scores["links"], file=sys.stderr
-        )
+        print(scene, background, seed, states.boundaries, scores, file=sys.stderr)
     frame = pd.DataFrame(rows).astype({"found": float})
     frame["coupled"] = frame["scene"].isin(COUPLED)
     for keys in (["coupled", "scene"], ["coupled", "background"], ["coupled"]):
@@ -252,7 +271,9 @@ def designs() -> None:
 def steady() -> None:
     """Count false links between two strong, steady rhythms, in a single state."""
     cohorts = (cohort("steady", "simulated", seed) for seed in range(200))
-    found = [dn.find_links(one.epochs, [], random_state=0).table for one in cohorts]
+    found = [
+        dn.find_links(one.epochs, [], random_state=0, n_jobs=1).table for one in cohorts
+    ]
     print(f"steady rhythms; false in {sum(map(bool, map(len, found)))} of {len(found)}")
 
 
