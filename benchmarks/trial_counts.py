@@ -1,6 +1,7 @@
 """False alarms, coverage and hits of edge contrasts with unequal trial counts.
 
-    python benchmarks/trial_counts.py
+    python benchmarks/trial_counts.py edges
+    python benchmarks/trial_counts.py pipeline
 
 The background is the current source density of runs 4, 8 and 12 of the 49 odd subjects
 of the EEG Motor Movement/Imagery data set, cut into trials of 1 s without regard to its
@@ -8,6 +9,10 @@ cues. Each subject's trials are given to two sets at random, three times over, a
 smaller set is amplified by 6 dB. A study draws its subjects from this pool, each with
 one of the three assignments. For the hits, two channels of the smaller set share a
 theta rhythm with a lag of 60°.
+
+``pipeline`` runs ``analyze_events`` on eight of these channels, to count the false
+alarms of blocks of trials and of timing. There the rhythm is in all trials, from 0.3 to
+0.55 s.
 """
 
 import argparse
@@ -25,6 +30,7 @@ from mne_dynnet.pipelines.events.subsets import cover_trials, draw_trials
 from mne_dynnet.states.contrasts.edge_tests import contrast_networks
 from mne_dynnet.stats.effects import Effect
 
+STATE = 0.3, 0.55
 DEFAULT = "mean of subsets"
 COUNTS = (10, 60), (20, 40)
 N_ASSIGNMENTS, SFREQ, DECIM = 3, 80.0, 4
@@ -67,10 +73,14 @@ def measure(few: np.ndarray, many: np.ndarray, rng: np.random.Generator) -> dict
     }
 
 
-def plant(data: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def plant(
+    data: np.ndarray, rng: np.random.Generator, span: tuple = (0, 1)
+) -> np.ndarray:
     """Return the two channels of the pair, with the rhythm added."""
     phases = rng.uniform(0, 2 * np.pi, (len(data), 1, 1)) + np.radians([[0], [60]])
-    rhythm = np.cos(2 * np.pi * 6 * np.arange(data.shape[-1]) / SFREQ + phases)
+    times = np.arange(data.shape[-1]) / SFREQ
+    rhythm = np.cos(2 * np.pi * 6 * times + phases)
+    rhythm *= (times >= span[0]) & (times < span[1])
     pair = data[:, PAIR]
     return pair + STRENGTH * np.median(pair.std(axis=2), axis=0)[:, None] * rhythm
 
@@ -127,7 +137,34 @@ def run_study(
     }
 
 
-def main(n_studies: int) -> None:
+def make_epochs(data: np.ndarray, rng: np.random.Generator) -> mne.BaseEpochs:
+    codes = rng.permutation(np.repeat([1, 2], COUNTS[0]))
+    data = data[np.sort(rng.choice(len(data), len(codes), replace=False))]
+    data = np.concatenate([plant(data, rng, STATE), data[:, 10:64:9]], axis=1)
+    data[codes == 1] *= 2
+    events = np.c_[100 * np.arange(len(codes)), 0 * codes, codes]
+    info = mne.create_info(data.shape[1], SFREQ, "seeg")
+    return mne.EpochsArray(data, info, events, event_id={"a": 1, "b": 2})
+
+
+def count_in_pipeline(n_studies: int) -> None:
+    rng, pool = np.random.default_rng(0), [*map(read_trials, list_subjects("odd"))]
+    options = {"conditions": ("a", "b"), "states": STATE, "decim": 2, "n_jobs": 1}
+    options |= dict.fromkeys(["links", "key_graphs", "find_bads"], False)
+    for n_subjects in (1, 8):
+        rows = []
+        for _ in range(n_studies):
+            drawn = rng.permutation(len(pool))[:n_subjects]
+            study = [make_epochs(pool[index], rng) for index in drawn]
+            analysis = dn.analyze_events(study, random_state=rng, **options)
+            timing = {f"timing of {k}": one for k, one in analysis.timing.items()}
+            results = analysis.contrasts | timing
+            rows.append({k: one.significant.any() for k, one in results.items()})
+        print(f"\n{n_subjects} subject(s): false alarms in {n_studies} studies")
+        print(pd.DataFrame(rows).sum().to_string(), flush=True)
+
+
+def count_on_edges(n_studies: int) -> None:
     pool, rows = make_pool(), {}
     runs = [(design, *key, own) for key, own in pool.items() for design in DESIGNS]
     runs += [("groups", n, f"{DEFAULT}, permuted", pool[n, DEFAULT]) for n in COUNTS]
@@ -141,8 +178,10 @@ def main(n_studies: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("part", choices=["edges", "pipeline"])
     parser.add_argument("--n-studies", type=int, default=200)
     arguments = parser.parse_args()
     mne.set_log_level("error")
     warnings.simplefilter("ignore", RuntimeWarning)
-    main(arguments.n_studies)
+    count = count_on_edges if arguments.part == "edges" else count_in_pipeline
+    count(arguments.n_studies)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, TypedDict
 
 import mne
@@ -36,6 +37,14 @@ class Estimate(TypedDict):
     network: Container
     #: Time × edge ``plv_centered``, if it was asked for.
     centered: np.ndarray | None
+
+
+class SubsetNetworks(TypedDict):
+    """The networks of a set of trials, measured on subsets of a given size."""
+
+    mean: Container
+    #: Those of the first subset alone; None if there is no other.
+    first: Container | None
 
 
 def prepare_trials(
@@ -91,7 +100,7 @@ def measure_at_size(
     at_random: bool,
     random_state: int,
     n_jobs: int,
-) -> Container | None:
+) -> SubsetNetworks | None:
     """Return the networks of ``size`` trials, or None if that is all of them.
 
     They are the mean over subsets that cover all trials, or those of a random subset.
@@ -113,7 +122,7 @@ def measure_conditions(
     at_random: bool,
     random_state: int,
     n_jobs: int,
-) -> list[list[Container]]:
+) -> list[list[SubsetNetworks]]:
     """Return the networks of each of two conditions, whole or in blocks.
 
     Both are measured as by `measure_at_size`, on as many trials as the rarer condition
@@ -171,11 +180,15 @@ def _estimate_subset(
 
 def _average_subsets(
     trials: PreparedTrials, indices: np.ndarray, size: int, estimator: Any, n_jobs: int
-) -> Container:
-    return average_containers(
+) -> SubsetNetworks:
+    networks = (
         _estimate_subset(trials, subset, estimator, n_jobs)["network"]
         for subset in cover_trials(indices, size)
     )
+    first = next(networks)
+    if size == len(indices):
+        return {"mean": first, "first": None}
+    return {"mean": average_containers(chain([first], networks)), "first": first}
 
 
 def _condition_trials(recording: AlignedRecording) -> list[np.ndarray]:

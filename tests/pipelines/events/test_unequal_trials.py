@@ -104,3 +104,15 @@ def test_a_noisier_group_does_not_differ_in_an_unbiased_measure():
         options = {"paired": False, "n_permutations": 99, "random_state": rng}
         alarms += dn.compare_networks(*sides, states=[], **options).significant.any()
     assert alarms <= binom.ppf(0.995, n_runs, 0.05)
+
+
+def test_timing_comes_from_one_subset_of_the_larger_condition(make_epochs):
+    study = [make_epochs(seed, counts=(8, 40), burst=1) for seed in range(6)]
+    options = QUICK | {"conditions": ("a", "b"), "find_bads": False}
+    timing = dn.analyze_events(study, **options).timing["conditions"]
+    for epochs in study:
+        subset = cover_trials(np.flatnonzero(epochs.events[:, 2] == 2), 8)[0]
+        epochs.drop(np.setdiff1d(np.flatnonzero(epochs.events[:, 2] == 2), subset))
+    equal = dn.analyze_events(study, **options).timing["conditions"]
+    assert np.ptp(timing.values) > 0
+    np.testing.assert_array_equal(timing.values, equal.values)

@@ -6,7 +6,7 @@ sets of equally many.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from math import comb
@@ -41,6 +41,7 @@ from ..run import EventRun, average_by_owner
 from ..settings import settings_of
 from ..trials import (
     MIN_BLOCK_TRIALS,
+    SubsetNetworks,
     count_blocks,
     count_equal_trials,
     count_trials,
@@ -82,7 +83,9 @@ def compute(run: EventRun[StateOptions]) -> None:
     options, study, states = run.options, run.study, run.analysis.states
     correction = (options.key_graphs or {}).get("correction", "max_t")
     contrasts, timing = {}, {}
-    for name, effect, networks in _list_comparisons(run):
+    # Noise biases onsets, so they come from networks that are equally noisy.
+    comparisons = (_list_comparisons(run, pick) for pick in (_mean, _first_subset))
+    for (name, effect, networks), (*_, for_timing) in zip(*comparisons, strict=True):
         of_blocks = name not in run.design.effects
         alpha = options.alpha / effect.n_in_family
         test: dict[str, Any] = options.test_options | {"alpha": alpha}
@@ -104,7 +107,7 @@ def compute(run: EventRun[StateOptions]) -> None:
                 f"timing of {name}",
                 contrast_timing,
                 effect,
-                networks,
+                for_timing,
                 states=states,
                 **test,
             )
@@ -198,6 +201,8 @@ def methods(analysis: EventAnalysis) -> Iterator[str]:
             "The same tests were made on each subject's own onsets and durations of "
             "the states, corrected by the largest statistic."
         )
+        if _averages_subsets(analysis):
+            yield "Noise biases these times, so they came from the first subset alone."
 
 
 def section(page: Page, analysis: EventAnalysis) -> None:
@@ -233,42 +238,52 @@ def _check_blocks(n_blocks: int, alpha: float) -> None:
         )
 
 
+def _mean(networks: SubsetNetworks) -> Container:
+    return networks["mean"]
+
+
+def _first_subset(networks: SubsetNetworks) -> Container:
+    return networks["mean"] if networks["first"] is None else networks["first"]
+
+
 def _list_comparisons(
-    run: EventRun[StateOptions],
+    run: EventRun[StateOptions], pick: Callable[[SubsetNetworks], Container]
 ) -> Iterator[tuple[str, Effect, list[Container]]]:
     """Yield each effect with its subjects' networks, cell after cell."""
     effects, conditions = dict(run.design.effects), run.measured("conditions")
     if "conditions" in effects:
         effect = effects.pop("conditions")
-        yield "conditions", effect, _gather(effect, _by_condition(effect, conditions))
+        parts = _by_condition(effect, conditions, pick)
+        yield "conditions", effect, _gather(effect, parts)
     elif run.design.conditions is not None:
         sides = zip(*conditions.values(), strict=True)
-        blocks = [one for side in sides for own in side for one in own]
+        blocks = [pick(one) for side in sides for own in side for one in own]
         names = tuple(map(str, range(len(blocks) // 2)))
         yield "conditions", Effect(names, within=(run.design.conditions,)), blocks
     reduced = run.measured("equal trials")
     whole = {
-        (label, None): estimate["network"]
-        if reduced.get(label) is None
-        else reduced[label]
+        (label, None): pick(own) if (own := reduced.get(label)) else estimate["network"]
         for label, estimate in run.measured("connectivity").items()
     }
     conditions = run.measured("equal conditions") or conditions
     # A mean over subsets is less noisy than the network of a single one.
-    averaged = any(one is not None for one in reduced.values())
-    averaged = averaged and not settings_of(run.analysis).equalize_trials
+    averaged = any(one["first"] is not None for one in reduced.values() if one)
     for name, effect in effects.items():
         effect = replace(effect, exchangeable=not averaged)
-        parts = _by_condition(effect, conditions) if any(effect.conditions) else whole
+        parts = whole
+        if any(effect.conditions):
+            parts = _by_condition(effect, conditions, pick)
         yield name, effect, _gather(effect, parts)
 
 
 def _by_condition(
-    effect: Effect, measured: Mapping[str, Any]
+    effect: Effect,
+    measured: Mapping[str, Any],
+    pick: Callable[[SubsetNetworks], Container],
 ) -> dict[tuple[str, Any], Container]:
     names = dict.fromkeys(effect.conditions)
     return {
-        (label, name): side[0]
+        (label, name): pick(side[0])
         for label, sides in measured.items()
         for name, side in zip(names, sides, strict=False)
     }
@@ -319,13 +334,17 @@ def _describe_measure(analysis: EventAnalysis) -> str:
     if "trials" not in analysis.subjects:
         return f"{text}."
 
-    if settings_of(analysis).equalize_trials:
+    if not _averages_subsets(analysis):
         return f"{text}, with trial counts equalised at random."
     return (
         f"{text}. Where trial counts differed, the measure was computed on subsets as "
         "large as the smallest set of trials, and averaged over these subsets, which "
         "were chosen by a fixed rule and together covered all trials."
     )
+
+
+def _averages_subsets(analysis: EventAnalysis) -> bool:
+    return "trials" in analysis.subjects and not settings_of(analysis).equalize_trials
 
 
 def _is_plain(contrast: NetworkContrast) -> bool:

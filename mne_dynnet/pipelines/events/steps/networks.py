@@ -226,11 +226,13 @@ def _without_margin(times: np.ndarray, n_samples: int, seconds: float) -> np.nda
 
 def _check_memory(run: EventRun[EventOptions], able: Capabilities) -> None:
     """Count the networks that all steps will hold of each recording."""
-    n_conditions = 2 * bool(run.design.conditions)
+    # A mean over subsets of trials is kept together with its first subset.
+    averaged = not run.options.equalize_trials
+    n_conditions = (2 + averaged) * bool(run.design.conditions)
     n_sets = 1 + run.options.n_blocks * run.has_few_subjects
     n_networks = n_sets * (1 + run.centered / 2 + n_conditions)
     if run.design.effects.keys() - {"conditions"}:
-        n_networks += 1 + n_conditions
+        n_networks += 1 + averaged + n_conditions
     n_points = len(run.times) * able.n_frequencies
     check_memory(len(run.names), n_points, round(len(run.recordings) * n_networks))
 
