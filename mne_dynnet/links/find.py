@@ -11,18 +11,28 @@ import mne
 from .._runtime.logging import verbose, warn
 from .._utils.arguments import RandomState, check_option, make_rng
 from .._utils.errors import NotApplicableError
+from .._utils.pairs import PairsLike, check_pairs
 from .._utils.wording import counted
 from ..connectivity.bands import BandLike
 from ..stats.sign_flips import check_permutations, fewest_replicates
 from .courses import time_courses
+from .effects import estimate_effects
 from .over_time import follow
+from .pairs.attach import with_pairs
+from .pairs.replicates import simple_effect
 from .periods import Baseline, read_states
 from .pooling import FEWEST_TRIALS, PooledRecordings, pool_recordings
 from .power import POWER_OPTIONS, check_power_units, with_direct_power
 from .remeasure import remeasure
 from .result import Links
-from .subjects import check_size, list_epochs, name_comparison, read_subjects
-from .table import LinkTests, run_link_tests
+from .subjects import (
+    check_pair_names,
+    check_size,
+    list_epochs,
+    name_comparison,
+    read_subjects,
+)
+from .table import Link, LinkTests, run_link_tests
 from .trials import BandTrials
 
 if TYPE_CHECKING:
@@ -43,6 +53,7 @@ def find_links(
     baseline: Baseline = None,
     conditions: Sequence[str] | None = None,
     groups: Sequence[str] | None = None,
+    pairs: PairsLike | None = None,
     power: str = "direct",
     picks: Picks = None,
     align: bool | str = "auto",
@@ -79,6 +90,11 @@ def find_links(
         Two conditions, to find the links that differ between them instead.
     groups : list of str | None
         Each subject's group, of two, to find the links that differ between them.
+    pairs : list of tuple | None
+        Pairs that were chosen beforehand, such as ``[("FCz", "F5"), (["C3", "CP3"],
+        "C4")]``, where a list of channels is a region. Each gets an estimate, a
+        confidence interval and a p-value in the table ``planned`` of the result; see
+        :doc:`/methods/planned_pairs`.
     power : "direct" | "baseline"
         What is compared between the conditions or groups: their absolute power, or
         each one's change from its own baseline. See :doc:`/methods/contrasts`. The
@@ -119,6 +135,8 @@ def find_links(
     for one in listed[::-1]:
         timeline = read_states(states, one.times)
     check_size(listed, picks, timeline.n_states)
+    if planned := check_pairs("pairs", pairs):
+        check_pair_names(listed, picks, planned)
     subjects = read_subjects(listed, band, groups, picks, align, alpha)
     first_group = subjects.first_group
     pooled, notes = pool_recordings(
@@ -146,7 +164,16 @@ def find_links(
         warn(note)
     notes += subjects.notes
     links = _make_links(pooled, tests, compared, notes, n_permutations, power)
-    return replace(links, courses=time_courses(pooled, conditions))
+    return with_pairs(
+        replace(links, courses=time_courses(pooled, conditions)),
+        pooled,
+        pairs=planned,
+        found={None: tests.links},
+        conditions=conditions,
+        n_permutations=n_permutations,
+        rng=rng,
+        shown=simple_effect(pooled, conditions, subjects.groups),
+    )
 
 
 def links_from_trials(
@@ -157,6 +184,7 @@ def links_from_trials(
     baseline: Baseline = None,
     conditions: Sequence[str] | None = None,
     effects: Mapping[str, Effect] | None = None,
+    pairs: PairsLike | None = None,
     power: str = "direct",
     alpha: float = 0.05,
     n_permutations: int = 999,
@@ -203,17 +231,34 @@ def links_from_trials(
         node_courses=node_courses,
         link_courses=strengths[: len(tests.links)],
     )
-    if not effects or pooled.in_blocks:
-        return links
-    from .effects import estimate_effects
-
-    on_links, on_activity = estimate_effects(
-        pooled, tests.links, effects, differing, n_permutations, rng, power
+    if effects and not pooled.in_blocks:
+        on_links, on_activity = estimate_effects(
+            pooled, tests.links, effects, differing, n_permutations, rng, power
+        )
+        between = not all(any(one.conditions) for one in effects.values())
+        links = replace(
+            links,
+            effects=on_links,
+            activity_effects=links.activity_effects | on_activity,
+            notes=notes + check_power_units(pooled)
+            if between and power == "direct"
+            else notes,
+        )
+    by_effect: dict[str | None, list[Link]] = {None: tests.links}
+    if differing:
+        by_effect["conditions"] = differing.links
+        # With few subjects, the design leaves this effect to blocks of trials.
+        effects = {"conditions": simple_effect(pooled, conditions), **(effects or {})}
+    return with_pairs(
+        links,
+        pooled,
+        pairs=check_pairs("pairs", pairs),
+        found=by_effect,
+        conditions=conditions,
+        n_permutations=n_permutations,
+        rng=rng,
+        effects=effects,
     )
-    if power == "direct" and not all(any(one.conditions) for one in effects.values()):
-        notes += check_power_units(pooled)
-    on_activity = links.activity_effects | on_activity
-    return replace(links, effects=on_links, activity_effects=on_activity, notes=notes)
 
 
 def describe_too_few(tests: LinkTests, alpha: float, pair: Sequence[str] | None) -> str:

@@ -1,5 +1,6 @@
 """Decide whether blinks or saccades can explain a link, or a map of power."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,10 +38,16 @@ class OcularCheck:
 
         ``values`` is replicate × kind × edge, and ``weights`` gives their mean.
         """
+        return self.explains_ends(bundle.nodes, _patterns(bundle, values, weights))
+
+    def explains_ends(
+        self, nodes: Iterable[int], patterns: Iterable[np.ndarray]
+    ) -> bool:
+        """Tell whether either of two ends, with these topographies, is ocular."""
         if self._model is None:
             near = self._next_to_eyes
-            return near is not None and bool(near[list(bundle.nodes)].any())
-        return any(map(self._model.is_ocular, _patterns(bundle, values, weights)))
+            return near is not None and bool(near[list(nodes)].any())
+        return any(map(self._model.is_ocular, patterns))
 
     def explains_map(self, activity: np.ndarray, significant: np.ndarray) -> bool:
         """Tell whether a change in power peaks next to the eyes, on both sides."""

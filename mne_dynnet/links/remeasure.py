@@ -16,7 +16,7 @@ from .trials import BandTrials
 # At this size the EOG changes neither the weights of the trials nor the unit of power.
 _EOG_SCALE = 1e-3
 # The EOG explains a link if regressing it out leaves less than this share.
-_SHARE_LEFT = 0.5
+SHARE_LEFT = 0.5
 _MOST_BLOCKS = 12
 
 
@@ -39,6 +39,23 @@ def remeasure(
             link.details["change"] = "reversed"
 
 
+def regress_eog(
+    pooled: PooledRecordings,
+    recording: BandTrials,
+    conditions: Sequence[str | None] | None,
+    compared: bool,
+) -> np.ndarray:
+    """Return changes as recorded and without the EOG, by condition and state."""
+    n_nodes = len(recording.names)
+    sides = _spectra(pooled, _append_eog(recording), conditions, 1, compared)
+    changes = np.array([side.cross[0, 0] - side.cross[1, 0] for side in sides])
+    covariance = np.sum([side.cross.real for side in sides], axis=(0, 1, 2, 3))
+    eog = covariance[n_nodes:].astype(float)
+    slopes = np.linalg.lstsq(eog[:, n_nodes:], eog[:, :n_nodes], 1e-5)[0].T
+    filters = [np.hstack([np.eye(n_nodes), share * slopes]) for share in (0, -1)]
+    return np.array([one @ changes @ one.T for one in filters])
+
+
 def _explained_by_eog(
     pooled: PooledRecordings,
     links: Sequence[Link],
@@ -57,18 +74,13 @@ def _explained_by_eog(
 
     def measure(recording: BandTrials) -> np.ndarray:
         """Return link × (as recorded, without the EOG) strengths."""
-        sides = _spectra(pooled, _append_eog(recording), conditions, 1, compared)
-        changes = [side.cross[0, 0] - side.cross[1, 0] for side in sides]
-        change = changes[0] - sum(changes[1:])
-        covariance = np.sum([side.cross.real for side in sides], axis=(0, 1, 2, 3))
-        eog = covariance[n_nodes:].astype(float)
-        slopes = np.linalg.lstsq(eog[:, n_nodes:], eog[:, :n_nodes], 1e-5)[0].T
-        filters = [np.hstack([np.eye(n_nodes), share * slopes]) for share in (0, -1)]
+        changes = regress_eog(pooled, recording, conditions, compared)
+        change = changes[:, 0] - changes[:, 1:].sum(axis=1)
         strengths = np.zeros((len(links), 2))
         for own, link, pair, reader in zip(
             strengths, links, pairs, readers, strict=True
         ):
-            both = np.array([one @ change[link.state] @ one.T for one in filters])
+            both = change[:, link.state]
             lagged, weights = both[:, *pair].imag, link.weights
             own += weights[LAGGED] * lagged
             own += weights[EITHER_SIGN] * lagged * np.sign(lagged[0])
@@ -85,7 +97,7 @@ def _explained_by_eog(
     else:
         first, second = strengths[first_group], strengths[~first_group]
         before, after = (first.mean(axis=0) - second.mean(axis=0)).T
-    return np.ma.filled(after / before < _SHARE_LEFT, False)
+    return np.ma.filled(after / before < SHARE_LEFT, False)
 
 
 def _lag_reverses(
@@ -131,7 +143,7 @@ def _lag_reverses(
 def _spectra(
     pooled: PooledRecordings,
     recording: BandTrials,
-    conditions: Sequence[str] | None,
+    conditions: Sequence[str | None] | None,
     n_runs: int,
     compared: bool,
     states: Sequence[int] = (),

@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._utils.arguments import check_option
 from .._utils.link_table import with_marks
 from .._utils.wording import enumerate_some
 from ..connectivity.bands import describe
 from ..io import Result
+from .pairs.labels import label_rows
+from .pairs.values import LinkValues
 from .power_table import power_measure, power_table
 
 if TYPE_CHECKING:
@@ -88,6 +91,19 @@ class Links(Result):
     power : "direct" | "baseline"
         Whether contrasts and effects compare absolute power, or its change from the
         ``reference``.
+    planned : pandas.DataFrame | None
+        The tests of ``pairs``, significant or not. There is a row for each ``state``
+        outside the baseline, pair (``node_1``, ``node_2``) and ``kind`` (``"lagged"``
+        or ``"zero_lag"``). ``estimate`` is that part of the change in cross-spectrum,
+        as a share of the two ends' power. ``ci_low``, ``ci_high`` and ``p_value`` are
+        corrected over the rows of this table alone. :doc:`/methods/planned_pairs` lists
+        the other columns.
+    planned_effects : dict of pandas.DataFrame
+        From the pipelines: a table like ``planned`` for each effect of the design.
+    region_weights : pandas.DataFrame | None
+        The weight of each channel in the regions of ``pairs``.
+    values : object | None
+        The values by subject and by trial that :meth:`to_data_frame` returns.
     """
 
     states: NetworkStates
@@ -116,6 +132,10 @@ class Links(Result):
     ocular: dict[str, list] = field(default_factory=dict)
     # The default is what was tested in files that lack this field.
     power: str = "baseline"
+    planned: pd.DataFrame | None = None
+    planned_effects: dict[str, pd.DataFrame] = field(default_factory=dict)
+    region_weights: pd.DataFrame | None = None
+    values: LinkValues | None = None
 
     @property
     def power_tests(self) -> pd.DataFrame:
@@ -145,27 +165,44 @@ class Links(Result):
 
     def summary(self) -> dict[str, Any]:
         """Return the facts that the text and notebook displays show."""
-        table = with_marks(self.table)
+        table, name = with_marks(self.table), "{0.node_1}–{0.node_2}"
+        name += " in state {0.state}" * (self.states.method != "rest")
         found, ocular = (
-            [f"{row.node_1}–{row.node_2} in state {row.state}" for row in rows]
+            [name.format(row) for row in rows]
             for rows in (table[table["ocular"] == mark].itertuples() for mark in (0, 1))
         )
         absent = "none" if "tested" in self.roles else "not tested"
         facts = {"links": enumerate_some(found) or absent}
         if ocular:
             facts["ocular links"] = enumerate_some(ocular)
+        if self.planned is not None:
+            p_values = self.planned["p_value"]
+            n_found = (~self.planned["ocular"] & (p_values <= self.alpha)).sum()
+            facts["planned tests"] = f"{n_found} of {p_values.count()} significant"
         facts["band"] = describe(self.band)
         if self.compared:
             facts["compared"] = self.compared
             facts["measure of power"] = power_measure(self)
         return facts | {self.replicates: self.n_replicates}
 
-    def to_data_frame(self) -> pd.DataFrame:
-        """Return one row per significant link.
+    def to_data_frame(self, level: str = "link") -> pd.DataFrame:
+        """Return the significant links, or the values of links by subject or trial.
+
+        Parameters
+        ----------
+        level : "link" | "subject" | "trial"
+            ``"link"`` gives one row per significant link. The others give a long table
+            of the found and the planned links, with a row for each link and recording
+            and condition, or for each link and trial.
 
         Returns
         -------
         pandas.DataFrame
+            The table, whose columns the Notes describe.
+
+        Notes
+        -----
+        By link
             ``state``; ``node_1`` and ``node_2``, the link's strongest edge, or for
             axial MEG the sensors above its sources; ``kind``,
             which is ``"lagged"``, ``"zero_lag"`` or ``"both"``; ``lag``, from 0 to 90
@@ -183,8 +220,35 @@ class Links(Result):
             ``stability_1`` and ``stability_2`` are the shares of bootstrap samples
             that name the same node, and 95% of them name one within ``radius_1`` and
             ``radius_2`` metres of it. See :doc:`/methods/link_reliability`.
+        By subject and by trial
+            ``origin`` is ``"planned"``, or names the test that found the link. In the
+            latter case ``selected`` is True: these same data selected the link, so its
+            values are biased in the direction of that test.
+
+            ``lagged`` and ``zero_lag`` are the two parts of the change in
+            cross-spectrum, as a share of the ends' power. ``strength`` is their
+            projection on the link's phase, which is taken from other subjects or
+            trials. ``power_1`` and ``power_2`` are the ends' power in dB. Subjects also
+            have the change in ``coherency``. Trials have the metadata of their Epochs,
+            and ``strength_beyond_power``; a relation is one of coupling, and not of
+            power, only if this shows it as well as ``strength``. See
+            :doc:`/methods/planned_pairs`.
         """
-        return self.table.copy()
+        check_option("level", level, ("link", "subject", "trial"))
+        if level == "link":
+            return self.table.copy()
+        if self.values is None and self.compared and self.courses is None:
+            raise ValueError(
+                "A study's contrast has no values of its own; its links are in the "
+                "tables of analysis.links."
+            )
+        if self.values is None:
+            raise ValueError(
+                f"This result is from an earlier release, which kept no values by "
+                f"{level}; run the analysis again."
+            )
+        values = self.values
+        return values.subject_table() if level == "subject" else values.trial_table()
 
     def plot(
         self, info: Positions = None, *, axes: ManyAxes = None, show: bool = True
@@ -208,6 +272,28 @@ class Links(Result):
         from ..viz.links import plot_links
 
         return plot_links(self, info, axes, show)
+
+    def plot_planned(self, *, axes: ManyAxes = None, show: bool = True) -> Figure:
+        """Draw the estimates of the planned pairs, with their confidence intervals.
+
+        Parameters
+        ----------
+        axes : Axes | list of Axes | None
+            One for ``planned``, and one for each of ``planned_effects`` that has
+            intervals.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz.planned import plot_planned
+
+        if self.planned is None:
+            raise ValueError("No pairs were planned; name them with pairs=.")
+        return plot_planned(label_rows(self), self.alpha, axes, show)
 
     def plot_time_courses(self, *, axes: ManyAxes = None, show: bool = True) -> Figure:
         """Draw the band's power and inter-trial coherence over time, per condition.

@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import limits
 from .._runtime.logging import logger
+from .._utils.pairs import Pair
 from .._utils.wording import counted
 from ..connectivity.bands import BandLike
 from ..recordings.copies import distinct_epochs
@@ -21,6 +22,7 @@ from ..stats.sign_flips import fewest_replicates
 from ..time_frequency.mains_noise import warn_of_mains
 from ..time_frequency.passband import warn_beyond_filter
 from .eog import add_eog_of_epochs
+from .pairs.ends import find_members
 from .trials import BandTrials, band_trials
 
 if TYPE_CHECKING:
@@ -125,6 +127,19 @@ def check_size(
 def smallest_group(alpha: float) -> int:
     """Return how many subjects each of two groups needs."""
     return max(_SMALLEST_GROUP, -(-fewest_replicates(alpha) // 2))
+
+
+def check_pair_names(
+    listed: Sequence[mne.BaseEpochs], picks: Picks, pairs: Sequence[Pair]
+) -> None:
+    """Refuse pairs that some subject lacks, or whose ends overlap, from the headers."""
+    recorded = sorted({name for one in listed for name in one.ch_names})
+    for one in listed:
+        # Only EEG is interpolated; any other bad channel is left out.
+        rows = pick_sensors(one.info, picks, keep_bads=True)
+        if mne.channel_type(one.info, rows[0]) != "eeg":
+            rows = pick_sensors(one.info, picks)
+        find_members(pairs, [one.ch_names[row] for row in rows], recorded)
 
 
 def _read_epochs(

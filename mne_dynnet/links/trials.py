@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
+import pandas as pd
 from scipy import linalg
 
 from .._runtime.logging import warn
@@ -17,6 +18,8 @@ from .._utils.errors import NotApplicableError
 from ..connectivity.bands import Band, BandLike, centre, describe, read_band
 from ..io import Result
 from ..preprocessing.csd import FEWEST_FOR_CSD, csd_matrix
+from ..recordings.metadata import trial_metadata
+from ..recordings.trials import list_events
 from ..sensors import SensorLayout, sensor_layout
 from ..sensors.geometry import COIL_BITS, are_bipolar, channel_positions
 from ..sensors.picks import pick_sensors
@@ -58,6 +61,8 @@ class BandTrials(Result):
     interpolated: np.ndarray
     #: Those among them that were found here to be spatially inconsistent.
     inconsistent: list[str]
+    #: A row for each trial, as ``trial_metadata`` gives them.
+    metadata: pd.DataFrame | None = None
     #: Trial × channel × time of the EOG at ``times``, if the recording has any.
     eog: np.ndarray | None = None
     #: Node × node: what SSP, ICA or Maxwell filtering has done to every topography.
@@ -154,6 +159,7 @@ def band_trials(
         patterns=None if patterns is None else patterns.astype(np.float16),
         interpolated=np.isin(info["ch_names"], [*interpolated, *inconsistent]),
         inconsistent=inconsistent,
+        metadata=trial_metadata(list_events([epochs])),
         projector=None if projector is None else projector.astype(np.float32),
         scale=float(peak / _thinning_gain(times[1] - times[0], sfreq, band)),
     )

@@ -30,6 +30,7 @@ from .conditions import assign_conditions, list_annotations
 from .copies import Signature, find_copied_recordings, project_trials
 from .epoching import Span, Trials, cut, held_span, keep_breaks, trial_times
 from .formats import Data
+from .metadata import trial_metadata
 from .reading import Reading
 from .recording import Recording, check_duration
 from .trials import describe, select
@@ -77,6 +78,8 @@ class Survey:
     trials: pd.DataFrame | None
     #: Of continuous resting data, as from `list_annotations`.
     annotations: pd.DataFrame | None = None
+    #: A row for each of those trials, if they were cut around events.
+    metadata: pd.DataFrame | None = None
 
     @property
     def sfreq(self) -> float:
@@ -177,6 +180,7 @@ def survey_recording(
         "spare": [float(times[0] - first), float(last - times[-1])],
         "trials": asked and _describe_trials(trials, reading),
         "annotations": annotations,
+        "metadata": reading.trials and trial_metadata(trials),
     }
 
 

@@ -55,9 +55,14 @@ class Effect(Result):
 
     @property
     def kind(self) -> str:
-        """``"difference"``, ``"omnibus"``, ``"interaction"`` or ``"score"``."""
+        """``"difference"``, ``"omnibus"``, ``"interaction"`` or ``"score"``.
+
+        Without any factor or score, the ``"mean"`` is tested against zero.
+        """
         if self.score is not None:
             return "score"
+        if not self.factors:
+            return "mean"
         if len(self.factors) > 1:
             return "interaction"
         return "difference" if len(self.factors[0]) == 2 else "omnibus"
@@ -70,6 +75,8 @@ class Effect(Result):
     @property
     def title(self) -> str:
         """The effect in a few words, with the sign of its estimate."""
+        if self.kind == "mean":
+            return "Mean"
         if self.kind == "omnibus":
             return f"Any difference among {', '.join(self.factors[0])}"
         terms = [(" − " if len(f) == 2 else " / ").join(f) for f in self.factors]

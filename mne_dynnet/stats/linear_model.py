@@ -6,6 +6,7 @@ covariates leave changes sign, for a whole subject at once. Moving it to another
 subject instead would triple the false alarms where a small group varies more.
 """
 
+from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ class LinearModel:
         self.degrees_of_freedom = len(tested) - self._basis.shape[1]
         self._pairs = list(combinations_with_replacement(range(tested.shape[1]), 2))
         # A subject alone in a category is fitted exactly, and has no say.
-        room = np.maximum(1 - (self._basis**2).sum(axis=1), _ROUNDING)
+        self._room = room = np.maximum(1 - (self._basis**2).sum(axis=1), _ROUNDING)
         self._weights = np.array(
             [self._effect[:, i] * self._effect[:, j] / room for i, j in self._pairs]
         )
@@ -84,7 +85,7 @@ class LinearModel:
             return Fit(estimate, np.nan * size, statistic**2, spread, explained)
         left = residuals[0] - self._effect @ projections[0]
         error = np.sqrt(self._weights[0] @ left**2)
-        margin = stats.t.isf(0.025, self._effective_freedom()) * error
+        margin = stats.t.isf(0.025, self.effective_freedom) * error
         return Fit(estimate, margin * size / self._scale, statistic, spread, explained)
 
     def estimate(self, values: np.ndarray) -> np.ndarray:
@@ -93,6 +94,16 @@ class LinearModel:
         if self.rank == 1:
             return projections[0, 0] / self._scale
         return np.sqrt((projections**2).sum(axis=(0, 1)) / values[..., 0].size)
+
+    def leave_one_out(self, values: np.ndarray) -> np.ndarray:
+        """Return subject × test estimates of rank one, each without that subject."""
+        residuals = values[0] - self._basis @ (self._basis.T @ values[0])
+        influences = self._effect / self._room[:, None] / self._scale
+        return self.estimate(values) - influences * residuals
+
+    def project(self, values: np.ndarray) -> np.ndarray:
+        """Return the rank × test coordinates of the fitted effect."""
+        return (self._effect.T @ values).reshape(self.rank, -1)
 
     def prepare(self, values: np.ndarray) -> np.ndarray:
         """Return the values as ``statistics`` takes them."""
@@ -153,8 +164,9 @@ class LinearModel:
         size[size <= _ROUNDING * np.abs(values).max(axis=(0, 1))] = 0
         return residuals / np.where(size > 0, size, np.inf), size
 
-    def _effective_freedom(self) -> float:
-        """Return the degrees of freedom of Bell and McCaffrey (2002)."""
+    @cached_property
+    def effective_freedom(self) -> float:
+        """The degrees of freedom of Bell and McCaffrey (2002)."""
         leaves = np.eye(len(self._basis)) - self._basis @ self._basis.T
         weighted = self._weights[0] * leaves
         return float(np.trace(weighted) ** 2 / (weighted * weighted.T).sum())

@@ -102,7 +102,7 @@ def estimate_effect(
     rng, n_items = make_rng(random_state), len(names)
     p_values, p_corrected = np.full((2, n_items), np.nan)
     most = 0 if correction == "max_t" else _draws_needed(n_items, correction, alpha)
-    for own, kept, items in _complete_cases(effect, values):
+    for own, kept, items in complete_cases(effect, values):
         prepared = own.model.prepare(own.outcomes(values[:, kept][..., items]))
         p_values[items], p_max_t = _permute(
             own.model, prepared, n_permutations, most, rng
@@ -126,7 +126,7 @@ def map_effect(
     """Return the estimates of an effect, beside p-values that are known already."""
     estimate, margin, statistic, size = np.full((4, len(names)), np.nan)
     adjusted = np.full(values.shape, np.nan)
-    for own, kept, items in _complete_cases(effect, values):
+    for own, kept, items in complete_cases(effect, values):
         block = np.ix_(np.arange(len(values)), kept, items)
         fit, size[items] = own.fit(values[block])
         estimate[items], margin[items], statistic[items] = fit[:3]
@@ -146,7 +146,7 @@ def map_effect(
     )
 
 
-def _complete_cases(
+def complete_cases(
     effect: Effect, values: np.ndarray
 ) -> Iterator[tuple[Effect, np.ndarray, np.ndarray]]:
     """Yield the effect, subjects and items of each testable pattern of gaps."""

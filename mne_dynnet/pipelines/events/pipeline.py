@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .. import delays
+from .. import delays, planned
 from ..engine import Pipeline
 from ..options.events import EventOptions
 from ..options.states import NetworkFileOptions
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 _ON_NETWORKS = [
     states.STEP,
     links.STEP,
+    planned.STEP,
     scan.STEP,
     key_graphs.STEP,
     node.STEP,

@@ -53,6 +53,7 @@ def compute(run: EventRun[EventOptions]) -> None:
             owners=design.owners,
             conditions=design.conditions,
             power=options.power,
+            pairs=options.pairs,
             **options.test_options,
         )
         used = {label: trials[label] for label in design.labels}
@@ -143,6 +144,7 @@ def reduce_to_band(
         warn(f"Links were left out: {error}")
         return None
     reduced = add_eog_of_recording(reduced, recording)
+    reduced = replace(reduced, metadata=recording.survey.metadata)
     if not (asked and asked.conditions) or recording.survey.trials is None:
         return reduced
     # Links take conditions as tags. Kinds stay apart, as each has its own response.

@@ -1,0 +1,1 @@
+"""Single pairs of nodes or regions: planned tests, and values by subject and trial."""
