@@ -110,8 +110,9 @@ def analyze_events(
         Recordings, their files, a folder of them or a BIDS root. A dict maps each
         subject's name to a recording or to a list of its runs.
     band : tuple of float | str | None
-        The lowest and highest frequency in hertz, or a name such as ``"alpha"``. None
-        keeps the estimator's frequencies, which are 4 to 8 Hz by default.
+        The lowest and highest frequency in hertz, or a name such as ``"theta"``
+        (4–8 Hz), ``"mu"`` (8–13 Hz), ``"alpha"`` (8–15 Hz) or ``"beta"`` (15–30 Hz).
+        None keeps the estimator's frequencies, which are 4 to 8 Hz by default.
     estimator : str | estimator
         A name from :func:`mne_dynnet.estimators.list_estimators`, or an estimator
         with settings of your own.

@@ -89,7 +89,11 @@ class EventOptions(StateOptions, RecordingOptions):
     band: tuple[float, float] | str | None = option(
         None,
         Flag(
-            "--band", MAIN, "in hertz, or a name such as beta (default: 4 8)", **_HERTZ
+            "--band",
+            MAIN,
+            "in hertz, or a name: delta (0.5-4), theta (4-8), alpha (8-15), mu (8-13), "
+            "beta (15-30), gamma1 (30-45) or gamma2 (45-80) (default: 4 8)",
+            **_HERTZ,
         ),
         unset=None,
     )
