@@ -46,6 +46,8 @@ class ReplicateChanges:
     induced: list[np.ndarray] = field(default_factory=list)
     #: The sum over replicates of both sides' cross-spectra, state × node × node.
     level: np.ndarray | float = 0.0
+    #: The sum of the power that left them with the evoked variation, state × node.
+    varying: np.ndarray | float = 0.0
     #: Positive where lagged coupling, of either sign, is larger on the first side.
     growth: np.ndarray | float = 0.0
 
@@ -92,5 +94,6 @@ class ReplicateChanges:
         level = level.mean(axis=0) + varying[..., None] * np.eye(
             len(interpolated), dtype="f"
         )
+        self.varying += n_replicates * varying
         self.level += n_replicates * level
         self.growth += (change.imag.mean(axis=(0, 1)) * level.imag)[..., rows, columns]

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import lsq_linear
 
-from ..connectivity.bands import Band, centre
 from .leakage import Leakage
 from .responses import Responses
 from .spectra import Spectra
@@ -72,7 +71,7 @@ def fit_variation(
             wavelets = _weighted_wavelets(spectra, laid, side, state)
             # The reference is seldom one stretch of time, so it is not cut.
             most = 1 if side else _MOST_PARTS
-            envelopes.append(_envelopes(recording.times, laid.band, wavelets, most))
+            envelopes.append(_envelopes(recording.times, laid.part, wavelets, most))
             own, error = _templates(responses, envelopes[-1], wavelets)
             templates.append((-1) ** side * own)
             noise.append(error)
@@ -121,11 +120,11 @@ def without_variation(
 
 
 def _envelopes(
-    times: np.ndarray, band: Band, wavelets: np.ndarray, most: int
+    times: np.ndarray, part: float, wavelets: np.ndarray, most: int
 ) -> np.ndarray:
-    """Return overlapping parts of a cycle or more, which extend beyond the wavelets."""
+    """Return overlapping parts of ``part`` seconds or more, which extend to all times."""
     start, stop = times[wavelets.any(axis=(1, 2))][[0, -1]]
-    count = int(np.clip(round((stop - start) * centre(band)), 1, most))
+    count = int(np.clip(round((stop - start) / part), 1, most))
     centres = start + (stop - start) * (np.arange(count) + 0.5) / count
     return np.array([np.interp(times, centres, row) for row in np.eye(count)], "f")
 

@@ -14,6 +14,8 @@ from ..connectivity.bands import Band, centre
 #: A window is moved by its length divided by this.
 OVERLAP = 3
 _MOST_CYCLES = 7
+# A sliding window is seldom centred on a response, so two parts would be too coarse.
+_PARTS = 3
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,8 @@ class Windows:
 
     state: np.ndarray
     reference: np.ndarray | None
-    band: Band
+    #: The length in seconds of the parts of an evoked response that vary separately.
+    part: float
 
 
 def lay_windows(
@@ -33,7 +36,7 @@ def lay_windows(
     size = min(_usual_size(times, band), *map(longest_run, sides))
     wavelets = make_wavelets(size, times[1] - times[0], band)
     laid = [place(wavelets, _starts(side, size), len(times)) for side in sides]
-    return Windows(laid[0], None if reference is None else laid[1], band)
+    return Windows(laid[0], None if reference is None else laid[1], 1 / centre(band))
 
 
 def slide_windows(
@@ -50,7 +53,7 @@ def slide_windows(
     shared = place(wavelets, _starts(reference, size), len(times))
     starts = np.round(np.subtract(centres, times[0]) / step - (size - 1) / 2)
     return [
-        Windows(place(wavelets, start, len(times)), shared, band)
+        Windows(place(wavelets, start, len(times)), shared, seconds / _PARTS)
         for start in starts.astype(int).clip(0, len(times) - size)[:, None]
     ]
 

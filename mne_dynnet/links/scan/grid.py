@@ -1,5 +1,6 @@
 """The time-frequency cells of a scan, which take the place of states."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -104,6 +105,12 @@ def make_grid(
             f"The baseline {baseline!r} leaves too little time to scan; shorten it."
         )
     return Grid(states, (bands[0][0], band[1]), mask, cells=cells), notes
+
+
+def overlap_in_time(cells: Sequence[Cell]) -> np.ndarray:
+    """Mark the pairs of cells whose windows overlap."""
+    time, window = np.transpose([(cell.time, cell.window) for cell in cells])
+    return np.abs(time[:, None] - time) < (window[:, None] + window) / 2
 
 
 def _tile(

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from ...sensors import SensorLayout
 from ..bundles import edge_sizes
 from ..table import Link
-from .grid import Cell
+from .grid import Cell, overlap_in_time
 
 # On a regular cap, this multiple of the distance to the third nearest node reaches the
 # diagonal neighbours too.
@@ -67,7 +67,5 @@ def are_adjacent(first: Sequence[int], second: Sequence[int], near: np.ndarray) 
 
 def _touching(cells: Sequence[Cell]) -> np.ndarray:
     """Mark the pairs of cells whose bands meet and whose windows overlap."""
-    tmin, tmax, fmin, fmax, window = np.transpose(cells)
-    time = (tmin + tmax) / 2
-    overlap = np.abs(time[:, None] - time) < (window[:, None] + window) / 2
-    return overlap & (fmin[:, None] <= fmax) & (fmax[:, None] >= fmin)
+    fmin, fmax = np.transpose([(cell.fmin, cell.fmax) for cell in cells])
+    return overlap_in_time(cells) & (fmin[:, None] <= fmax) & (fmax[:, None] >= fmin)

@@ -26,6 +26,7 @@ from ..table import Link, LinkTests, run_link_tests
 from ..trials import BandTrials
 from .grid import Grid, make_grid
 from .joining import adjacent_nodes, join_cells
+from .residuals import beyond_variation
 from .result import LinkScan
 
 if TYPE_CHECKING:
@@ -182,6 +183,7 @@ def _scan(
     )
     if tests.edge_test is None:
         raise NotApplicableError(describe_too_few(tests, pooled.alpha, conditions))
+    tests = replace(tests, links=beyond_variation(pooled, grid, tests))
     near = adjacent_nodes(pooled.layout, len(pooled.first.names))
     joined = join_cells(tests.links, tests.edge_test.mean, grid.cells, near)
     peaks = replace(tests, links=[links[0] for links in joined])
@@ -224,7 +226,7 @@ def _evidence(tests: LinkTests, alpha: float) -> np.ndarray:
     # A zero-lag value may be residual leakage, so it counts only as part of a link.
     either = np.where(means[EITHER_SIGN] > 0, p_values[EITHER_SIGN], 1)
     smallest = np.minimum(p_values[LAGGED], either).min(axis=1)
-    # What is significant without a link is the mirror image of another window's link.
+    # What is significant without a link mirrors another window, or is evoked variation.
     smallest[smallest <= alpha] = 1
     np.minimum.at(
         smallest, [link.state for link in tests.links], tests.table["p_value"]
