@@ -122,7 +122,7 @@ def without_variation(
 def _envelopes(
     times: np.ndarray, part: float, wavelets: np.ndarray, most: int
 ) -> np.ndarray:
-    """Return overlapping parts of ``part`` seconds or more, which extend to all times."""
+    """Return overlapping parts of about ``part`` seconds or more, over all times."""
     start, stop = times[wavelets.any(axis=(1, 2))][[0, -1]]
     count = int(np.clip(round((stop - start) / part), 1, most))
     centres = start + (stop - start) * (np.arange(count) + 0.5) / count
