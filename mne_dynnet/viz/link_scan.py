@@ -18,13 +18,13 @@ from .selection import place_nodes
 from .state_heads import draw_caption
 from .style import DIVERGING, category_color, finish, make_axes, plain_text
 
-MOST_HEADS = 6
+_MOST_HEADS = 6
 _EVIDENCE = "Greys_r"
 
 
 def plot_link_scan(scan: Any, info: Any, axes: Any, show: bool) -> Figure:
     """Draw a `LinkScan`."""
-    shown = scan.table.sort_values("ocular", kind="stable")[:MOST_HEADS]
+    shown = scan.table.sort_values("ocular", kind="stable")[:_MOST_HEADS]
     if axes is None:
         figure, (power, evidence, *heads) = _make_panels(len(shown))
     else:
@@ -48,11 +48,13 @@ def plot_link_scan(scan: Any, info: Any, axes: Any, show: bool) -> Figure:
 def _make_panels(n_heads: int) -> tuple[Figure, list[Axes]]:
     n_columns = -(-n_heads // 2)
     widths = [6.4, 2.5 * n_columns + 0.8][: 1 + bool(n_heads)]
-    figure = plt.figure(figsize=(sum(widths), 5.8), layout="constrained")
+    figure = plt.figure(figsize=(sum(widths), 6.0))
+    # The layout misjudges the room that titles above square axes need.
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, 0.985))
     sides = figure.add_gridspec(1, len(widths), width_ratios=widths)
     panels = [figure.add_subplot(place) for place in sides[0].subgridspec(2, 1)]
     if n_heads:
-        grid = sides[1].subgridspec(min(n_heads, 2), n_columns)
+        grid = sides[1].subgridspec(min(n_heads, 2), n_columns, hspace=0.08)
         panels += [figure.add_subplot(grid[index]) for index in range(n_heads)]
     return figure, panels
 

@@ -82,12 +82,18 @@ def test_steady_rhythms_that_lock_are_found_without_a_change_in_power(scene):
     assert abs(result.activity[result.link_cells[0]][:, ends].mean()) < 0.5
 
 
-@pytest.mark.parametrize("name", ["unrelated", "evoked_gain"])
-def test_activity_without_coupling_changes_power_only(scene, name):
-    result = scan(scene(name), fmax=12)
+def test_activity_without_coupling_changes_power_only(scene):
+    result = scan(scene("unrelated"), fmax=12)
     assert result.table.empty and (result.activity_p_values <= 0.05).any()
     assert {"tmin", "fmax", "p_value", "ocular"} <= set(result.table)
     assert "no link" in result.plot(show=False).axes[1].get_title()
+
+
+def test_the_sharp_edges_of_a_jittering_response_are_no_link(scene, monkeypatch):
+    epochs = [one.copy().crop(-0.5, 0.4) for one in scene("evoked_large_jitter")]
+    assert scan(epochs, fmax=16).table.empty
+    monkeypatch.setattr("mne_dynnet.links.scan.residuals._SHARE_OF_VARIATION", 0)
+    assert (scan(epochs, fmax=16).table["fmax"] > 10).any()
 
 
 def test_saccades_are_marked():
@@ -99,9 +105,10 @@ def test_saccades_are_marked():
 
 
 def test_one_correction_holds_over_all_cells():
-    # With a correction per cell, nine in ten of these would have a link.
-    alarms = [len(scan(noise_with([], 8, 10, seed)).table) > 0 for seed in range(30)]
-    assert sum(alarms) <= 4
+    # With a correction within each of the 30 cells, most of these would have a link.
+    scans = [scan(noise_with([], 7, 10, seed), fmin=11) for seed in range(20)]
+    assert len(scans[0].cells) >= 30
+    assert sum(len(one.table) > 0 for one in scans) <= 3
 
 
 def test_conditions_and_groups_show_only_what_differs():

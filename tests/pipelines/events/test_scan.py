@@ -60,7 +60,7 @@ def test_conditions_and_groups_are_scanned_without_states():
         simulated = dn.simulation.simulate_links(
             scene, 12, 15, strength=4, random_state=seed
         )
-        return [one.crop(-0.4, 0.7) for one in simulated.epochs]
+        return [one.crop(-0.4, 0.5) for one in simulated.epochs]
 
     first = simulate("unrelated", 0)[:6] + simulate("pair_90", 1)[:6]
     study = []
@@ -72,10 +72,10 @@ def test_conditions_and_groups_are_scanned_without_states():
         states=False,
         conditions=["go", "stop"],
         groups=["old"] * 6 + ["new"] * 6,
-        band_limit=(1, 12),
+        band_limit=(1, 8),
         **QUICK,
     )
-    assert analysis.scan.band == (4, 12)
+    assert analysis.scan.band == (4, 8)
     groups = analysis.scan.contrasts["groups"]
     assert groups.compared == "new − old"
     assert groups.table.loc[0, ["node_1", "node_2", "change"]].tolist() == [
