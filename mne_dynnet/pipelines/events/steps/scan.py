@@ -27,7 +27,7 @@ _HIGHEST_SHARE = 0.4
 
 def plan(run: EventRun[EventOptions]) -> None:
     """Say where a filter or the sampling rate limits the scan."""
-    if not run.options.scan:
+    if not _is_asked(run):
         return
     low, high = band = _choose_band(run)
     if low >= high:
@@ -45,7 +45,7 @@ def plan(run: EventRun[EventOptions]) -> None:
 
 def measurements(run: EventRun[EventOptions]) -> Measurements:
     """Ask for each recording's trials, at a rate that fits the scan."""
-    if not run.options.scan:
+    if not _is_asked(run):
         return {}
     return {"scan trials": partial(reduce_to_band, band=_choose_band(run))}
 
@@ -101,6 +101,11 @@ def section(page: Page, analysis: EventAnalysis) -> None:
     """Add the maps and the tables."""
     if analysis.scan:
         add_scan(page, analysis.scan)
+
+
+def _is_asked(run: EventRun[Any]) -> bool:
+    """Networks that were computed elsewhere have no trials, and no such option."""
+    return isinstance(run.options, EventOptions) and run.options.scan
 
 
 def _choose_band(run: EventRun[EventOptions]) -> Band:
