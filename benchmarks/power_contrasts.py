@@ -144,8 +144,8 @@ def main(n_null: int, n_planted: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--n-null", type=int, default=500)
-    parser.add_argument("--n-planted", type=int, default=100)
+    parser.add_argument("--n-null", type=int, default=400)
+    parser.add_argument("--n-planted", type=int, default=40)
     arguments = parser.parse_args()
     mne.set_log_level("error")
     warnings.simplefilter("ignore", RuntimeWarning)

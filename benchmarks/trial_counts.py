@@ -5,9 +5,9 @@
 
 The background is the current source density of runs 4, 8 and 12 of the 49 odd subjects
 of the EEG Motor Movement/Imagery data set, cut into trials of 1 s without regard to its
-cues. Each subject's trials are given to two sets at random, three times over, and the
+cues. Each subject's trials are given to two sets at random, twice over, and the
 smaller set is amplified by 6 dB. A study draws its subjects from this pool, each with
-one of the three assignments. For the hits, two channels of the smaller set share a
+one of the two assignments. For the hits, two channels of the smaller set share a
 theta rhythm with a lag of 60°.
 
 ``pipeline`` runs ``analyze_events`` on eight of these channels, to count the false
@@ -29,14 +29,18 @@ from mne_dynnet.networks.containers import average_containers
 from mne_dynnet.pipelines.events.subsets import cover_trials, draw_trials
 from mne_dynnet.states.contrasts.edge_tests import contrast_networks
 from mne_dynnet.stats.effects import Effect
+from mne_dynnet.stats.permutation import max_statistic_p
 
 STATE = 0.3, 0.55
 DEFAULT = "mean of subsets"
 COUNTS = (10, 60), (20, 40)
-N_ASSIGNMENTS, SFREQ, DECIM = 3, 80.0, 4
+N_ASSIGNMENTS, SFREQ, DECIM = 2, 80.0, 4
 TIMES = np.arange(20, 60, DECIM) / SFREQ
 # The channels FC3 and P4, and the rhythm's amplitude in SDs of the background.
 PAIR, STRENGTH = (1, 52), 1.6
+# The first state has so few times that little of the skew averages out.
+N_SHORT, EDGES = 2, np.triu_indices(64, 1)
+PLANTED_AT = len(EDGES[0]) + [*zip(*EDGES, strict=True)].index(PAIR)
 # The subjects of each group; the first group has the smaller set of trials.
 DESIGNS = {
     "conditions": (12,),
@@ -85,6 +89,12 @@ def plant(
     return pair + STRENGTH * np.median(pair.std(axis=2), axis=0)[:, None] * rhythm
 
 
+def state_means(networks: np.ndarray) -> np.ndarray:
+    """Return every edge's mean in a short state, and then in a long one."""
+    states = np.split(networks[EDGES], [N_SHORT], axis=1)
+    return np.concatenate([one.mean(axis=1) for one in states])
+
+
 def make_pool() -> dict:
     """Return, by counts and method, the networks and the planted pair's values."""
     rng, pool = np.random.default_rng(0), defaultdict(list)
@@ -94,8 +104,10 @@ def make_pool() -> dict:
             order = rng.permutation(len(data))[: sum(counts)]
             few, many = (data[np.sort(own)] for own in np.split(order, counts[:1]))
             coupled = plant(few, rng)
+            plv, ppc = (locking(coupled, m)[0, 1, N_SHORT:] for m in ("plv", "ppc"))
             for method, sides in measure(2 * few, many, rng).items():
-                planted = locking(coupled, "ppc" if "PPC" in method else "plv")[0, 1]
+                sides = [(one, state_means(one)) for one in sides]
+                planted = np.mean(ppc if "PPC" in method else plv)
                 pool[counts, method].append((sides, planted))
     return pool
 
@@ -104,6 +116,7 @@ def run_study(
     members: list, design: str, method: str, rng: np.random.Generator
 ) -> dict:
     sizes = DESIGNS[design]
+    over_time = method == DEFAULT and design in ("conditions", "groups")
     subjects = np.arange(len(members)).reshape(-1, N_ASSIGNMENTS)
     subjects = rng.permuted(rng.permutation(subjects)[: sum(sizes)], axis=1)
     drawn = [members[own[0]] for own in subjects]
@@ -118,22 +131,23 @@ def run_study(
         # Where both conditions have many trials, they are of two assignments.
         second = np.r_[subjects[: sizes[0], 0], subjects[sizes[0] :, 1]]
         networks += [members[index][0][1] for index in second]
-    networks = np.stack(networks, axis=-1)
-    options = {"times": TIMES, "n_permutations": 99, "random_state": rng, "n_jobs": 1}
-    # One state is so short that little of the skew averages out.
-    per_state = contrast_networks(effect, networks, states=[0.33], **options)
-    over_time = np.nan
-    if method == DEFAULT:
-        over_time = contrast_networks(effect, networks, **options).significant.any()
-    for index in range(sizes[0]):
-        networks[PAIR, PAIR[::-1], :, index] = drawn[index][1]
-    planted = contrast_networks(effect, networks, states=[0.33], **options)
-    covered = np.abs(per_state.difference) <= per_state.margin
+    if over_time:
+        options = {"n_permutations": 99, "random_state": rng}
+        series = np.stack([matrices for matrices, _ in networks], axis=-1)
+        clusters = contrast_networks(effect, series, times=TIMES, n_jobs=1, **options)
+    # This is the test per state. The planted edge is an extra one, in the long state.
+    means = np.array([means for _, means in networks])
+    planted = means[:, [PLANTED_AT]]
+    planted[: sizes[0], 0] = [value for _, value in drawn[: sizes[0]]]
+    values = np.hstack([means, planted]).reshape(-1, len(drawn), means.shape[1] + 1)
+    model, (fit, _) = effect.model, effect.fit(values)
+    t = model.statistics(model.draw(99, rng), model.prepare(effect.outcomes(values)))
+    significant = max_statistic_p(np.abs(t)) <= 0.05
     return {
-        "false alarms per state": per_state.significant.any(),
-        "false alarms over time": over_time,
-        "coverage": covered[:, *per_state.edges].mean(),
-        "hits": planted.significant[:, *PAIR].any(),
+        "false alarms per state": significant[:-1].any(),
+        "false alarms over time": clusters.significant.any() if over_time else np.nan,
+        "coverage": np.mean((np.abs(fit.estimate) <= fit.margin)[:-1]),
+        "hits": significant[-1],
     }
 
 
@@ -165,15 +179,16 @@ def count_in_pipeline(n_studies: int) -> None:
 
 
 def count_on_edges(n_studies: int) -> None:
-    pool, rows = make_pool(), {}
+    pool = make_pool()
     runs = [(design, *key, own) for key, own in pool.items() for design in DESIGNS]
     runs += [("groups", n, f"{DEFAULT}, permuted", pool[n, DEFAULT]) for n in COUNTS]
+    print(f"Percent of {n_studies} studies: false alarms per state and over time,")
+    print("coverage, and hits")
     for design, counts, method, members in runs:
         rng = np.random.default_rng(0)
         studies = [run_study(members, design, method, rng) for _ in range(n_studies)]
-        rows[design, "{} and {}".format(*counts), method] = pd.DataFrame(studies).mean()
-    print(f"Percent of {n_studies} studies")
-    print((100 * pd.DataFrame(rows).T).sort_index().round(1).to_string())
+        percent = (100 * pd.DataFrame(studies).mean()).round(1).tolist()
+        print(f"{counts} {design:15} {method:26} {percent}", flush=True)
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ def _describe_nodes(comparison: PowerComparison, n_nodes: int) -> str:
     effect, found = comparison.effect, comparison.table.query("significant")
     words, unit = ["positive", "negative"], "dB"
     if effect is not None and effect.kind == "difference":
-        words = [f"higher in {side}" for side in effect.factors[0]]
+        words = [f"higher in “{side}”" for side in effect.factors[0]]
     elif effect is not None and effect.score is not None:
         unit = "dB per unit"
     elif effect is not None and effect.units[1] == "F":

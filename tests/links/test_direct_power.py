@@ -164,7 +164,7 @@ def test_every_effect_of_a_design_reaches_the_report_and_its_table(tmp_path):
     }
     assert tests.loc["score", "estimate"] == pytest.approx(DOUBLE / 8, abs=0.3)
     html = "".join(analysis.report().html)
-    assert "Absolute power at 8–13 Hz, x − y: higher in x at 1 of 4 nodes" in html
+    assert "Absolute power at 8–13 Hz, x − y: higher in “x” at 1 of 4 nodes" in html
     assert "also depends on the amplifier" in html and "without a baseline corr" in html
     analysis.links.save(tmp_path / "links.h5")
     stored = dn.read_result(tmp_path / "links.h5")
@@ -186,6 +186,6 @@ def test_the_groups_of_uci_differ_in_theta(shared):
     )
     found = analysis.links.power_tests.query("significant")
     assert len(found) and (found["estimate"] < 0).all()
-    assert "alcoholic − control: higher in control at" in "".join(
+    assert "alcoholic − control: higher in “control” at" in "".join(
         analysis.report().html
     )

@@ -13,6 +13,7 @@ _MOST_CAUTIONS = 2
 # A phrase of each warning that limits what the findings mean, the gravest first.
 _GRAVEST = (
     "Nothing was tested",
+    "probably in different units",
     "speak for these subjects only",
     "its timing is unknown",
     "of an end of the epochs",
