@@ -15,7 +15,7 @@ from functools import cache
 import mne
 import numpy as np
 import pandas as pd
-from link_cohorts import cohort, real_head, real_rest
+from link_cohorts import real_head, real_rest
 from scipy import stats
 
 from mne_dynnet._utils.pairs import check_pairs
@@ -29,6 +29,7 @@ from mne_dynnet.links.pairs.spectra import measure_pairs
 from mne_dynnet.links.periods import read_states
 from mne_dynnet.links.pooling import PooledRecordings, pool_recordings
 from mne_dynnet.links.trials import band_trials
+from mne_dynnet.simulation import simulate_links
 from mne_dynnet.simulation.scenes import WINDOW, Source, time_courses
 from mne_dynnet.simulation.true_head import TrueHead
 from mne_dynnet.stats.effects import Effect
@@ -57,7 +58,8 @@ class Case:
     n_subjects: int = 12
     boundaries: tuple[float, ...] = WINDOW
     band: tuple[float, float] = (4, 8)
-    sites: list[str] | None = None
+    #: Whether subjects are drawn with replacement, so that the pool is the population.
+    resampled: bool = False
     #: Whether the second group gets the change; a volunteer is simulated in both ways.
     second_group_only: bool = False
 
@@ -91,8 +93,14 @@ class RememberingLeakage(Leakage):
 
 
 @cache
+def background() -> list[mne.io.BaseRaw]:
+    """Return the real background at a rate that is enough for these bands."""
+    return [raw.copy().resample(80) for raw in real_rest()]
+
+
+@cache
 def theta_deviation(volunteer: int) -> float:
-    data = real_rest()[volunteer].copy().filter(4, 8).get_data()
+    data = background()[volunteer].copy().filter(4, 8).get_data()
     return float((data - data.mean(axis=0)).std(axis=1).mean())
 
 
@@ -198,7 +206,7 @@ NULLS = {
 HITS = {
     f"A pair at {lag}°, strength {strength}": Case(f"pair_{lag}", strength, PAIR)
     for lag in (60, 0)
-    for strength in (0.35, 0.5, 1.0)
+    for strength in (0.5, 1.0)
 } | {
     "A pair at 60°, strength 0.5, as regions": Case("pair_60", 0.5, REGIONS),
     "A tangential source between a region's channels": Case(
@@ -255,9 +263,9 @@ def simulate(case: Case, n_versions: int, rng) -> list[dict]:
     """Return each version's recordings by volunteer; the odd versions are group 2."""
     versions = []
     for version in range(n_versions):
-        options = {"strength": case.strength, "sites": case.sites}
-        subjects = cohort(
-            case.scene, "real", int(rng.integers(2**31)), **options
+        head = {"background": background(), "forward": real_head()}
+        subjects = simulate_links(
+            case.scene, strength=case.strength, random_state=rng, **head
         ).epochs
         recordings = {}
         for volunteer, epochs in enumerate(subjects):
@@ -282,8 +290,10 @@ def cohorts(case: Case, n_versions: int, n_cohorts: int, rng) -> Iterator[tuple]
     leakage = RememberingLeakage(pool.leakage.patterns)
 
     def of(labels) -> Remembering:
-        own = {label: pool.recordings[label] for label in labels}
-        pooled = Remembering(own, owners, pool.periods, 0.05, 1)
+        own = {f"{one} {k}": pool.recordings[one] for k, one in enumerate(labels)}
+        pooled = Remembering(
+            own, {label: label for label in own}, pool.periods, 0.05, 1
+        )
         vars(pooled)["_before_cleaning"] = leakage
         return pooled
 
@@ -293,8 +303,8 @@ def cohorts(case: Case, n_versions: int, n_cohorts: int, rng) -> Iterator[tuple]
         for one in pooled.recordings.values():
             Selection(conditions or (None,), True).spectra(pooled, one)
     yield (pooled := of(everyone)), simple_effect(pooled, conditions)
-    for _ in range(n_cohorts):
-        volunteers = rng.permutation(12)[: case.n_subjects]
+    for _ in range(n_cohorts * 12 // max(case.n_subjects, 12)):
+        volunteers = rng.choice(12, min(case.n_subjects, 12), replace=case.resampled)
         groups = np.arange(case.n_subjects) % (3 if case.effect == "omnibus" else 2)
         labels = []
         for volunteer, group in zip(volunteers, groups, strict=False):
@@ -350,7 +360,8 @@ def count_hits(case: Case, drawn: Iterator, rng) -> list[str]:
         table = test(pooled, effect, labels, ends, rng)
         hits.append((table["p_value"] <= 0.05).any())
         # The truth is that of the same weights, and for one subject of the same person.
-        people = {label.split()[0] for label in pooled.recordings}
+        sample = pooled if case.n_subjects == 1 else pool
+        people = {label.split()[0] for label in sample.recordings}
         if (key := (ends.weights.tobytes(), frozenset(people))) not in truths:
             own = [label for label in pool.recordings if label.split()[0] in people]
             spectra = measure_pairs(pool, ends, Selection.of_effect(whole), own)
@@ -395,8 +406,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}")
     parser.add_argument("--only", default="", help="a regular expression for cases")
-    parser.add_argument("--versions", type=int, default=12, help="of each volunteer")
-    parser.add_argument("--cohorts", type=int, default=200, help="per case")
+    parser.add_argument("--versions", type=int, default=8, help="of each volunteer")
+    parser.add_argument("--cohorts", type=int, default=200, help="half for trials")
     parser.add_argument("--seed", type=int, default=0)
     asked = parser.parse_args()
     mne.set_log_level("error")
@@ -406,7 +417,9 @@ def main() -> None:
         for name, case in cases.items():
             if re.search(asked.only, name):
                 rng = np.random.default_rng([asked.seed, zlib.crc32(name.encode())])
-                drawn = cohorts(case, asked.versions, asked.cohorts, rng)
+                case = replace(case, resampled=table == "hits")
+                n_cohorts = asked.cohorts // (2 if table == "trials" else 1)
+                drawn = cohorts(case, asked.versions, n_cohorts, rng)
                 print(f'"{name}"', *count(case, drawn, rng), sep=", ", flush=True)
 
 

@@ -12,7 +12,7 @@ The first run downloads 48 files, about 120 MB.
 # %%
 # Read the recordings
 # -------------------
-# All 64 electrodes are kept, although only four will be tested, because the model of
+# All 64 electrodes are kept, although few will be tested, because the model of
 # leakage needs the whole cap. This amplifier has delays between its channels, which
 # would look like lags, so each recording is aligned first.
 
@@ -43,26 +43,24 @@ options = {"conditions": ("left", "right"), "align": False, "random_state": 0}
 # Does the lag between the visual cortices depend on the side?
 # ------------------------------------------------------------
 # A target on one side reaches the opposite hemisphere first, so we test PO7 with PO8 in
-# the theta band, in the first half second. With boundaries at 0 and 0.5 s, state 0 is
-# the baseline and state 1 is that half second. Cropping leaves no later state, which
-# would add to the number of tests.
+# the theta band, in the first half second. With a boundary at 0 s, state 0 is the
+# baseline and state 1 is that half second. Cropping leaves no later state, which would
+# add to the number of tests.
 
 early = [epochs.copy().crop(tmax=0.5) for epochs in subjects]
 visual = dn.find_links(early, [0], band=(4, 8), pairs=[("PO7", "PO8")], **options)
 columns = ["state", "node_1", "node_2", "kind", "estimate", "ci_low", "ci_high"]
-visual.planned[[*columns, "p_value"]].round(3)
+visual.planned[[*columns, "p_value", "note"]].round(3)
 
 # %%
 # Are the hand areas coupled?
 # ---------------------------
-# An end can also be a region. Here we test the mu rhythm (8 to 13 Hz) during the
-# imagery, between the two hand areas, and between each one and the frontal midline.
+# An end can also be a region. Here we test the mu rhythm (8 to 13 Hz) between the two
+# hand areas, as single electrodes and as regions. State 1 is the first half second, and
+# state 2 the imagery that follows it.
 
-left_area, right_area = ["C3", "CP3"], ["C4", "CP4"]
-pairs = [("C3", "C4"), (left_area, "FCz"), (right_area, "FCz")]
-motor = dn.find_links(
-    subjects, [0.5], band=(8, 13), baseline=(-1, 0), pairs=pairs, **options
-)
+pairs = [("C3", "C4"), (["C3", "CP3", "C5"], ["C4", "CP4", "C6"])]
+motor = dn.find_links(subjects, [0, 0.5], band="mu", pairs=pairs, **options)
 motor.planned[[*columns, "p_value"]].round(3)
 
 # %%
@@ -73,7 +71,7 @@ motor.planned[[*columns, "p_value"]].round(3)
 # left hand than for the right.
 
 table = motor.to_data_frame(level="subject")
-table = table.query("origin == 'planned' and node_1 == 'C3'")
+table = table.query("origin == 'planned' and node_1 == 'C3' and state == 2")
 table = table.assign(asymmetry=table["power_1"] - table["power_2"])
 asymmetry = table.pivot(index="subject", columns="condition", values="asymmetry")
 test = stats.ttest_rel(asymmetry["left"], asymmetry["right"])
@@ -88,15 +86,15 @@ print(
 
 figure, axes = plt.subplot_mosaic(
     "AC;BC",
-    height_ratios=[1, 2.5],
-    width_ratios=[2, 1],
-    figsize=(9, 5),
+    height_ratios=[1, 2.7],
+    width_ratios=[2.2, 1],
+    figsize=(10, 5.5),
     layout="constrained",
 )
 visual.plot_planned(axes=axes["A"], show=False)
 motor.plot_planned(axes=axes["B"], show=False)
 axes["A"].set_title("Theta (4–8 Hz), 0 to 0.5 s: left − right")
-axes["B"].set_title("Mu (8–13 Hz), 0.5 to 2.5 s: left − right")
+axes["B"].set_title("Mu (8–13 Hz): left − right")
 axes["C"].plot(asymmetry.T, color="0.75", marker=".")
 axes["C"].plot(asymmetry.mean(), color="black", marker="o", linewidth=2)
 axes["C"].set(title="Mu power", xlabel="Imagined hand", ylabel="C3 − C4 (dB)")
@@ -104,4 +102,16 @@ axes["C"].margins(x=0.25)
 plt.show()
 
 # %%
+# How to read the figure
+# ----------------------
+# The lagged part between PO7 and PO8 differs between the sides, with an interval that
+# only just excludes zero. The target also evokes a response at both electrodes, and the
+# table's note says that the variation of that response could account for an effect of
+# this size.
+#
+# Mu power is clearly lateralised, but the coupling between the hand areas does not
+# differ. That is a result too, because the intervals say how large a difference could
+# have been missed. Each call corrects over its own pairs, states and kinds; to treat
+# both calls as one family, double their p-values.
+#
 # .. footbibliography::

@@ -9,6 +9,7 @@ from ..stats.tables import known_mean
 from .changes import EITHER_SIGN, LAGGED, ZERO_LAG
 from .courses import reference_windows, sliding_windows
 from .leakage import Leakage
+from .pairs.ends import PairEnds, read_real_parts
 from .periods import Periods
 from .pooling import PooledRecordings
 from .responses import average_responses
@@ -30,10 +31,15 @@ def follow(
     wavelets, times = sliding_windows(pooled.first)
     window = np.count_nonzero(wavelets[:, 0, 0]) * np.diff(pooled.first.times).mean()
     reference = reference_windows(pooled, times)
+    weights = PairEnds.of_links(links, len(pooled.first.names), None).weights
+    shared = pooled.leakage if links else None
+    shared_readers = read_real_parts(weights, shared)
 
     def measure(own: list[BandTrials]) -> tuple[np.ndarray, np.ndarray]:
         leakage = pooled.tested_leakage(own, bool(conditions)) if links else None
-        readers = _real_readers(pooled, links, leakage)
+        readers = shared_readers
+        if leakage is not shared:
+            readers = read_real_parts(weights, leakage)
         each = [
             _Sliding(pooled, one, times, reference, leakage).measure(
                 links, readers, conditions
@@ -184,21 +190,6 @@ def _nearest_periods(
     used = np.flatnonzero(baseline | np.isin(labels, periods.measured))
     nearest = used[np.abs(times[:, None] - periods.states.times[used]).argmin(axis=1)]
     return baseline[nearest], np.searchsorted(periods.measured, labels[nearest])
-
-
-def _real_readers(
-    pooled: PooledRecordings, links: Sequence[Link], leakage: Leakage | None
-) -> np.ndarray:
-    """Return, per link, the weights that read its real part beyond leakage.
-
-    Removing leakage is self-adjoint, so it is done once here and not in every window.
-    """
-    n_nodes = len(pooled.first.names)
-    readers = np.zeros((len(links), n_nodes, n_nodes), np.float32)
-    for reader, link in zip(readers, links, strict=True):
-        pair = _nodes(pooled.first, link)
-        reader[pair, pair[::-1]] = 0.5
-    return leakage.remove(readers) if links and leakage else readers
 
 
 def _nodes(recording: BandTrials, link: Link) -> list[int]:

@@ -58,7 +58,11 @@ def plot_planned(
             columnspacing=1.2,
         )
     else:
-        listed[0].legend(handles=handles, fontsize="small")
+        # An empty line keeps the legend off the intervals.
+        listed[0].set_ylim(len(labels) + 0.2, -0.5)
+        listed[0].legend(
+            handles=handles, loc="lower center", ncols=len(handles), fontsize="x-small"
+        )
     return finish(figure, show)
 
 

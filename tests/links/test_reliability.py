@@ -7,7 +7,6 @@ from scipy import stats
 
 import mne_dynnet as dn
 from mne_dynnet import limits
-from mne_dynnet.links import find
 from mne_dynnet.links.bundles import Bundle
 from mne_dynnet.links.reliability import (
     count_consistent,
@@ -109,7 +108,7 @@ def test_a_lag_reverses_between_groups():
 )
 def test_limits_are_enforced_before_the_data_are_read(monkeypatch, limit, message):
     monkeypatch.setattr(limits, limit, 5)
-    monkeypatch.delattr(find, "prepare_epochs")
+    monkeypatch.delattr("mne_dynnet.links.subjects.prepare_epochs")
     with pytest.raises(ValueError, match=message):
         dn.find_links(coupled(0, 1), WINDOW)
 

@@ -60,12 +60,12 @@ def compute(run: EventRun[EventOptions]) -> None:
         run.keep(links=links, channels=_list_interpolated(run.analysis.channels, used))
         for note in links.notes:
             run.study.note(note)
-        is_found = not links.table["ocular"].all()
-        if is_found and options.states is not None and states.n_states == 1:
+        is_untimed = not (links.table["ocular"].all() or options.scan)
+        if is_untimed and options.states is not None and states.n_states == 1:
             run.study.note(
                 "A link was found but no boundary, so its timing is unknown. Rihaczek "
-                "PLV misses steady rhythms that lock without a burst; morlet_plv "
-                "(--estimator) sees them."
+                "PLV misses steady rhythms that lock without a burst; scan=True "
+                "(--scan) or morlet_plv (--estimator) can time them."
             )
 
 

@@ -9,11 +9,12 @@ answer is known.
 """
 
 # %%
-# Simulate two pairs
-# ------------------
-# The simulation gives F3 and P4 coupled sources in some trials and unrelated ones of
-# the same power in others, and responses are faster in the former. In a second study
-# the sources are always coupled, and only their amplitude is larger in the fast trials.
+# Simulate two studies
+# --------------------
+# In the first study, the sources under F3 and P4 are coupled in the fast trials, and
+# unrelated but of the same power in the slow ones. In the second they are always
+# coupled, and only their amplitude is larger in the fast trials. The sources'
+# size differs between the subjects.
 
 import matplotlib.pyplot as plt
 import mne
@@ -29,14 +30,16 @@ rng = np.random.default_rng(0)
 
 def simulate_study(fast, slow):
     """Join 30 fast trials of one scene and 30 slow ones of another, in 12 subjects."""
-    cohorts = [
-        dn.simulation.simulate_links(scene, 12, 60, strength=strength, random_state=0)
-        for scene, strength in (fast, slow)
-    ]
     subjects = []
-    for first, second in zip(cohorts[0].epochs, cohorts[1].epochs, strict=True):
+    for seed, size in enumerate(np.linspace(0.5, 1.3, 12)):
+        first, second = (
+            dn.simulation.simulate_links(
+                scene, 1, 60, strength=size * strength, random_state=seed
+            ).epochs[0]
+            for scene, strength in (fast, slow)
+        )
         epochs = mne.concatenate_epochs([first[:30], second[30:]])
-        means = np.repeat([0.40, 0.50], 30) + rng.normal(0, 0.04)
+        means = rng.normal(0.4, 0.04) + np.repeat([0, 0.1], 30)
         epochs.metadata = pd.DataFrame({"rt": rng.normal(means, 0.06)})
         subjects.append(epochs)
     return subjects
@@ -57,7 +60,7 @@ tables = {}
 for name, subjects in studies.items():
     links = dn.find_links(subjects, [0.1, 0.5], pairs=[("F3", "P4")], random_state=0)
     trials = links.to_data_frame(level="trial")
-    tables[name] = trials.query("not selected and state == 1")
+    tables[name] = trials.query("not selected and state == 1").copy()
 measures = ["strength", "strength_beyond_power"]
 tables["Coupling differs"][["subject", "trial", *measures, "power_1", "rt"]].head()
 
@@ -65,7 +68,8 @@ tables["Coupling differs"][["subject", "trial", *measures, "power_1", "rt"]].hea
 # The mixed model
 # ---------------
 # Reaction time is centred within each subject, so that its slope compares trials and
-# not people. Each subject gets an intercept and a slope of their own.
+# not people. Each subject gets an intercept and a slope of their own. Strength is put
+# in percent, because statsmodels takes small variances for a failure to converge.
 #
 # A cross-spectrum grows with the amplitude of coupled sources, even if their coherence
 # stays the same. We therefore fit the model twice. ``strength`` credits power with
@@ -73,27 +77,15 @@ tables["Coupling differs"][["subject", "trial", *measures, "power_1", "rt"]].hea
 # **A relation is one of coupling only if both slopes are significant and have the same
 # sign.**
 
-rows = []
+slopes = {}
 for name, table in tables.items():
-    table = table.assign(
-        rt=table["rt"] - table.groupby("subject")["rt"].transform("mean")
-    )
-    tables[name] = table
+    table["rt"] -= table.groupby("subject")["rt"].transform("mean")
     for measure in measures:
-        model = smf.mixedlm(
-            f"{measure} ~ rt", table, groups="subject", re_formula="~rt"
-        )
+        formula = f"I(100 * {measure}) ~ rt"
+        model = smf.mixedlm(formula, table, groups="subject", re_formula="~rt")
         fit = model.fit(method="powell")
-        rows.append(
-            [
-                name,
-                measure,
-                fit.params["rt"],
-                *fit.conf_int().loc["rt"],
-                fit.pvalues["rt"],
-            ]
-        )
-pd.DataFrame(rows, columns=["study", "measure", "slope", "low", "high", "p"]).round(3)
+        slopes[name, measure] = fit.params["rt"], fit.bse["rt"], fit.pvalues["rt"]
+pd.DataFrame(slopes, index=["slope (% per s)", "standard error", "p"]).T.round(3)
 
 # %%
 # The figure
