@@ -74,6 +74,6 @@ figure = contrast.plot()
 # medial and lateral frontal sites. Three edges were planted and dozens are significant,
 # because a source also reaches the sensors beside the one above it: read a key graph by
 # its regions. The command ``mne-dynnet events FILES --conditions error correct`` runs
-# both tests from files.
+# both tests from files. It uses all trials, instead of one random subset.
 #
 # .. footbibliography::

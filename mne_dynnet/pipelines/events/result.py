@@ -35,7 +35,8 @@ class EventAnalysis(Analysis):
     subjects : pandas.DataFrame
         A row per recording, in the order of ``connectivity``: ``subject`` and, where
         they apply, ``trials``, ``trials_per_condition``, ``group``, ``session``, the
-        covariates, the score and ``trials_in_group_contrast``.
+        covariates, the score and ``trials_in_group_contrast``. The counts for contrasts
+        are the sizes of the subsets of trials that these average over.
     connectivity : list of SpectroTemporalConnectivity
         Each recording's networks over time, averaged over the band.
     states : NetworkStates | None
@@ -56,8 +57,8 @@ class EventAnalysis(Analysis):
         The same effects on the subjects' own onsets and durations of the states.
     condition_courses : xarray.DataArray | None
         Condition × statistic × time × edge: the mean and SD over subjects of the two
-        conditions' networks, from equally many trials, at up to 128 times. The edges
-        are those of ``contrasts["conditions_over_time"].edges``.
+        conditions' networks at up to 128 times, averaged over subsets of equally many
+        trials. The edges are those of ``contrasts["conditions_over_time"].edges``.
     node : NodeComparison | None
         The test of one node between states.
     communities : StateCommunities | None
