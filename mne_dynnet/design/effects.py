@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations, product
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -93,6 +93,39 @@ def pair_conditions(conditions: Sequence[str]) -> dict[str, tuple[str, str]]:
     return {
         "conditions" if len(pairs) == 1 else f"conditions_{i}_{j}": (first, second)
         for (i, first), (j, second) in pairs
+    }
+
+
+def effects_within_recordings(design: Design) -> dict[str, Effect]:
+    """Return the effects in terms of whole recordings, and a condition for each cell.
+
+    None stands for the mean of the conditions. Every two conditions have an effect,
+    even if they have too few subjects for a test.
+    """
+    if design.wholes is None or design.part_conditions is None:
+        return design.effects
+    effects, named = {}, pair_conditions(design.conditions or ())
+    for name, pair in named.items():
+        factor = _Factor(pair, design.part_conditions)
+        question = _Question(name, within=(factor,), n_in_family=len(named))
+        effects[name] = _effect(design, question, {})
+    whole_of = dict(zip(design.labels, design.wholes, strict=True))
+    condition_of = dict(zip(design.labels, design.part_conditions, strict=True))
+
+    def condition(cell: Sequence[Sequence[str]]) -> str | None:
+        held = {condition_of[label] for own in cell for label in own}
+        return held.pop() if len(held) == 1 else None
+
+    return {
+        name: replace(
+            effect,
+            recordings=tuple(
+                tuple(tuple(dict.fromkeys(whole_of[k] for k in own)) for own in cell)
+                for cell in effect.recordings
+            ),
+            conditions=tuple(map(condition, effect.recordings)),
+        )
+        for name, effect in (effects | design.effects).items()
     }
 
 

@@ -163,7 +163,7 @@ def find_links(
     for note in notes:
         warn(note)
     notes += subjects.notes
-    links = _make_links(pooled, tests, compared, notes, n_permutations, power)
+    links = make_links(pooled, tests, compared, notes, n_permutations, power)
     return with_pairs(
         replace(links, courses=time_courses(pooled, conditions)),
         pooled,
@@ -220,11 +220,11 @@ def links_from_trials(
     if conditions and differing:
         title = "{} − {}".format(*conditions)
         contrasts["conditions"] = replace(
-            _make_links(pooled, differing, title, [], n_permutations, power),
+            make_links(pooled, differing, title, [], n_permutations, power),
             link_courses=strengths[len(tests.links) :],
         )
     links = replace(
-        _make_links(pooled, tests, None, notes, n_permutations, power),
+        make_links(pooled, tests, None, notes, n_permutations, power),
         courses=time_courses(pooled, conditions),
         contrasts=contrasts,
         activity_effects=contrasts["conditions"].activity_effects if contrasts else {},
@@ -280,7 +280,7 @@ def _name_power_maps(tests: LinkTests) -> dict[str, dict[int, EffectMap]]:
     return {"conditions" if effect.paired else between: tests.power_maps}
 
 
-def _make_links(
+def make_links(
     pooled: PooledRecordings,
     tests: LinkTests,
     compared: str | None,
@@ -288,6 +288,7 @@ def _make_links(
     n_permutations: int,
     power: str,
 ) -> Links:
+    """Return the result of one test of links."""
     periods = pooled.periods
     reference = periods.reference
     zero_lag = bool(pooled.first.kind) and (compared is not None or reference != "none")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._utils.arguments import check_option
 from .._utils.link_table import with_marks
+from .._utils.rest import at_rest
 from .._utils.wording import enumerate_some
 from ..connectivity.bands import describe
 from ..io import Result
@@ -166,7 +167,7 @@ class Links(Result):
     def summary(self) -> dict[str, Any]:
         """Return the facts that the text and notebook displays show."""
         table, name = with_marks(self.table), "{0.node_1}–{0.node_2}"
-        name += " in state {0.state}" * (self.states.method != "rest")
+        name += " in state {0.state}" * (not at_rest(self.states))
         found, ocular = (
             [name.format(row) for row in rows]
             for rows in (table[table["ocular"] == mark].itertuples() for mark in (0, 1))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils.link_table import with_marks
+from .._utils.rest import at_rest
 from .._utils.wording import counted, enumerate_some, in_states
 from ..connectivity.bands import describe
 from ..links import Links, LinkScan
@@ -129,8 +130,8 @@ def describe_test(links: Links | LinkScan, family: str) -> str:
         " Where the cohort had an evoked response, what its variation in gain and "
         "latency adds to the cross-spectrum was fitted by bounded least squares, and "
         "subtracted."
-    ) * ("ocular" in links.table)
-    if variation and links.leakage not in (None, "regions"):
+    ) * ("ocular" in links.table and not at_rest(links.states))
+    if "ocular" in links.table and links.leakage not in (None, "regions"):
         zero_lag += (
             " Any dimensions that SSP, ICA or Maxwell filtering had removed from a "
             "subject's data were removed from its leakage model too."

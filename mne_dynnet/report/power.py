@@ -1,7 +1,10 @@
 """The text, tables and figures of power between conditions, groups and sessions."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
+from .._utils.rest import at_rest
 from .._utils.wording import in_states
 from ..connectivity.bands import describe
 from ..links import Links
@@ -13,8 +16,11 @@ _MOST_ROWS = 10
 _HARDWARE = (
     "Absolute power also depends on the amplifier, the sensors' placement and the "
     "anatomy of the head, so it compares recordings fairly only if these do not go "
-    'with the effect. power="baseline" removes such differences, along with any '
-    "lasting difference in the brain."
+    "with the effect."
+)
+_BASELINE_INSTEAD = (
+    ' power="baseline" removes such differences, along with any lasting difference in '
+    "the brain."
 )
 
 
@@ -27,7 +33,7 @@ def describe_power(links: Links) -> list[str]:
             continue
         p_value = f"(smallest corrected p = {smallest:.3g})"
         if one.table["significant"].any():
-            found = _describe_nodes(one, len(links.names))
+            found = _describe_nodes(one, links)
             lines.append(f"{what}, {one.title}: {found} {p_value}.")
         else:
             absent.setdefault(what, []).append(f"{one.title} {p_value}")
@@ -40,7 +46,7 @@ def describe_power(links: Links) -> list[str]:
 def caution_power(links: Links) -> list[str]:
     """Say what else can explain a difference in power between recordings."""
     found = (one for one in power_comparisons(links) if one.table["significant"].any())
-    return [_HARDWARE] * any(_depends_on_gain(links, one) for one in found)
+    return [_describe_gain(links)] * any(_depends_on_gain(links, one) for one in found)
 
 
 def add_power(page: Page, links: Links, name: str) -> None:
@@ -72,13 +78,22 @@ def power_methods(links: Links) -> str:
     )
 
 
+def _describe_gain(links: Links) -> str:
+    return _HARDWARE + _BASELINE_INSTEAD * (not at_rest(links.states))
+
+
+def _in_states(links: Links, states: Iterable[int]) -> str:
+    """Name states after a space; resting data have none."""
+    return "" if at_rest(links.states) else f" {in_states(states)}"
+
+
 def _depends_on_gain(links: Links, comparison: PowerComparison) -> bool:
     """Tell whether a recording's gain remains; it cancels between its conditions."""
     effect = comparison.effect
     return links.power == "direct" and effect is not None and not any(effect.conditions)
 
 
-def _describe_nodes(comparison: PowerComparison, n_nodes: int) -> str:
+def _describe_nodes(comparison: PowerComparison, links: Links) -> str:
     effect, found = comparison.effect, comparison.table.query("significant")
     words, unit = ["positive", "negative"], "dB"
     if effect is not None and effect.kind == "difference":
@@ -92,8 +107,8 @@ def _describe_nodes(comparison: PowerComparison, n_nodes: int) -> str:
         if len(own := found[sign * found["estimate"] > 0]):
             peak = own.loc[own["estimate"].abs().idxmax()]
             parts.append(
-                f"{word} at {own['node'].nunique()} of {n_nodes} nodes "
-                f"{in_states(own['state'].unique())}, by up to "
+                f"{word} at {own['node'].nunique()} of {len(links.names)} nodes"
+                f"{_in_states(links, own['state'].unique())}, by up to "
                 f"{abs(peak['estimate']):.2g} {unit} at {peak['node']}"
             )
     return "; ".join(parts)
@@ -103,13 +118,15 @@ def _add_comparison(page: Page, links: Links, comparison: PowerComparison) -> No
     what = f"{comparison.measure.capitalize()} at {describe(links.band)}"
     table, n_found = comparison.table, comparison.table["significant"].sum()
     if not n_found:
-        page.text(f"{what} shows this effect at no node, in any state.")
+        where = "" if at_rest(links.states) else ", in any state"
+        page.text(f"{what} shows this effect at no node{where}.")
     elif _depends_on_gain(links, comparison):
-        page.text(_HARDWARE)
+        page.text(_describe_gain(links))
     order = table.assign(size=-table["estimate"].abs()).sort_values(
         ["p_corrected", "size"]
     )
     shown = order[["state", "node", "estimate", "ci_low", "ci_high", "p_corrected"]]
+    shown = shown.drop(columns=["state"] * at_rest(links.states))
     names = {"estimate": "estimate (dB)", "ci_low": "95% CI from", "ci_high": "to"}
     page.table(
         shown.dropna(axis=1, how="all").rename(columns=names),
@@ -124,5 +141,5 @@ def _add_comparison(page: Page, links: Links, comparison: PowerComparison) -> No
     label = f"{describe(links.band)}, {comparison.measure} (dB)"
     for state, result in links.activity_effects.get(comparison.name, {}).items():
         if result.significant.any():
-            title = f"{what} in state {state}"
+            title = what + _in_states(links, [state])
             add_effect(page, title, result, links.layout, measure=label)

@@ -8,6 +8,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from .._utils.rest import at_rest
 from .effects import draw_subjects
 from .state_heads import EdgeLayer, draw_heads, plot_state_heads
 from .style import CHANGE, finish, make_axes, measure_label, plain_text
@@ -55,6 +56,8 @@ def plot_contrast_subjects(contrast: Any, axes: Any, show: bool) -> Figure:
     measure = measure_label(contrast.measure)
     draw_subjects(panel, contrast.effect, contrast.subject_values, measure)
     title = "Mean of all edges and states; no edge is significant"
+    if at_rest(contrast.states):
+        title = title.replace(" and states", "")
     if contrast.significant.any():
         states, edges = np.nonzero(contrast.shown)
         what = f"Mean of {len(edges):,} significant edges"
@@ -62,7 +65,8 @@ def plot_contrast_subjects(contrast: Any, axes: Any, show: bool) -> Figure:
             what += " of one sign"
         if len(edges) == 1:
             what = "–".join(contrast.names[i] for i in contrast.edges[:, edges[0]])
-        title = f"{plain_text(what)} in state {states[0]}"
+        title = plain_text(what)
+        title += f" in state {states[0]}" * (not at_rest(contrast.states))
         title += "\n(chosen for the effect, which overstates it)"
     panel.set_title(title, size=9)
     return finish(figure, show)

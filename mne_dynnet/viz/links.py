@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from .._utils.link_table import with_marks
+from .._utils.rest import at_rest
 from .._utils.wording import counted
 from .scalp import DASHED, draw_head, draw_names, draw_nodes
 from .selection import place_nodes
@@ -24,6 +25,7 @@ _MOST_LINKS = 6
 _LAGGED, _ZERO_LAG = "#111111", "#00875F"
 _REVERSED, _OCULAR = "#7B2FBE", "#8A8A8A"
 _THIN: dict[str, Any] = {"linewidth": 1.2, "linestyle": (0, (1, 1.5))}
+_FAINT_WIDTH = 0.7
 # A scale of at least this many decibels keeps noise pale.
 LEAST_SCALE = 1.0
 RING: dict[str, Any] = {
@@ -50,7 +52,7 @@ def plot_links(links: Any, info: Any, axes: Any, show: bool) -> Figure:
         states = replace(states, deviation=np.zeros(len(states.times)))
     draw = partial(draw_link_heads, links=links, info=info)
     figure, timeline = plot_above_timeline(states, draw, axes)
-    if links.states.deviation is None:
+    if links.states.deviation is None and not at_rest(states):
         timeline.yaxis.set_visible(False)
         timeline.spines["left"].set_visible(False)
         if axes is None:
@@ -62,8 +64,8 @@ def plot_links(links: Any, info: Any, axes: Any, show: bool) -> Figure:
             handles=handles,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
-            borderaxespad=4.2,
-            ncols=len(handles) if len(handles) <= 4 else 3,
+            borderaxespad=2.2 if at_rest(states) else 4.2,
+            ncols=2 if at_rest(states) else 4 if len(handles) <= 4 else 3,
             frameon=False,
             fontsize=9,
         )
@@ -87,26 +89,7 @@ def draw_link_heads(heads: dict[int, Axes], links: Any, info: Any) -> None:
             draw_nodes(head, draw_head(head, layout, names))
         else:
             scale = draw_activity(head, links.activity[state], layout, names, limit)
-        table = with_marks(links.table)
-        table = table[table["state"] == state]
-        own, ocular = table[~table["ocular"]], table[table["ocular"]]
-        if links.roles[state] != "baseline":
-            positions = _positions(layout, names)
-            changed = links.activity_p_values[state] <= links.alpha
-            head.plot(*positions[changed].T, zorder=4, **RING)
-            shown = pd.concat([own[:_MOST_LINKS], ocular[:_MOST_LINKS]])
-            draw_links(head, shown, links.names, layout, names)
-        caption = counted(len(own), "link") if len(own) else "No link"
-        if len(own) > _MOST_LINKS:
-            caption = f"Strongest {_MOST_LINKS} of {caption}"
-        if _overlaps_baseline(links, state):
-            caption += " outside the baseline"
-        caption = UNTESTED.get(links.roles[state], caption)
-        if len(ocular):
-            caption += f" (and {len(ocular)} ocular)"
-        if state in links.ocular_states:
-            head.text(0, 1, "Power looks\nocular", transform=head.transAxes, **_CORNER)
-        draw_caption(head, caption)
+        draw_state_links(head, links, state, layout, names)
     panels = list(heads.values())
     # Maps and bare heads choose different limits.
     corners = np.array([(*head.get_xlim(), *head.get_ylim()) for head in panels])
@@ -122,6 +105,32 @@ def draw_link_heads(heads: dict[int, Axes], links: Any, info: Any) -> None:
             scale, ax=panels, shrink=0.8, aspect=14, pad=0.02, panchor=False
         )
         bar.set_label(f"{power_label(links)},\n{plain_text(against)}", fontsize=9)
+
+
+def draw_state_links(
+    head: Axes, links: Any, state: int, layout: Any, names: list[str]
+) -> None:
+    """Draw a state's links and significant nodes on its head, with their caption."""
+    table = with_marks(links.table)
+    table = table[table["state"] == state]
+    own, ocular = table[~table["ocular"]], table[table["ocular"]]
+    if links.roles[state] != "baseline":
+        positions = _positions(layout, names)
+        changed = links.activity_p_values[state] <= links.alpha
+        head.plot(*positions[changed].T, zorder=4, **RING)
+        shown = pd.concat([own[:_MOST_LINKS], ocular[:_MOST_LINKS]])
+        draw_links(head, shown, links.names, layout, names)
+    caption = counted(len(own), "link") if len(own) else "No link"
+    if len(own) > _MOST_LINKS:
+        caption = f"Strongest {_MOST_LINKS} of {caption}"
+    if _overlaps_baseline(links, state):
+        caption += " outside the baseline"
+    caption = UNTESTED.get(links.roles[state], caption)
+    if len(ocular):
+        caption += f" (and {len(ocular)} ocular)"
+    if state in links.ocular_states:
+        head.text(0, 1, "Power looks\nocular", transform=head.transAxes, **_CORNER)
+    draw_caption(head, caption)
 
 
 def _overlaps_baseline(links: Any, state: int) -> bool:
@@ -173,7 +182,7 @@ def _line_style(link: Any) -> dict[str, Any]:
     return {
         "color": _REVERSED if link.change == "reversed" else color,
         "linestyle": DASHED if link.change == "weaker" else "solid",
-        "linewidth": 2.0,
+        "linewidth": 2.0 if getattr(link, "beyond_power", True) else _FAINT_WIDTH,
         "markersize": 4.5,
         "zorder": 6,
         "gid": "link",
@@ -200,6 +209,10 @@ def link_legend(
         (
             (table["change"] == "weaker").any(),
             line(color="0.45", linestyle=DASHED, label=weaker),
+        ),
+        (
+            "beyond_power" in found and found["beyond_power"].eq(False).any(),
+            line(color=_LAGGED, linewidth=_FAINT_WIDTH, label="Power may explain it"),
         ),
         (len(found) < len(whole), line(color=_OCULAR, label="Ocular link", **_THIN)),
         (

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
 from .._utils.arguments import check_count
+from .._utils.rest import at_rest
 from .scalp import draw_edges, draw_head, draw_names, draw_nodes
 from .selection import place_nodes
 from .style import category_color, make_axes
@@ -57,6 +58,8 @@ def plot_above_timeline(
     states: Any, draw: Callable[[dict[int, Axes]], None], axes: Any
 ) -> tuple[Figure, Axes]:
     """Let ``draw`` fill an axes for each state; return the figure and the timeline."""
+    if at_rest(states):
+        return _plot_without_timeline(draw, axes)
     shown = np.sort(np.argsort(-states.occupancy, kind="stable")[:_MAX_HEADS])
     if axes is None:
         figure, heads, timeline = _make_panels(len(shown))
@@ -131,6 +134,15 @@ def draw_caption(head: Axes, text: str) -> None:
     head.annotate(
         text, (0.5, -0.02), xycoords="axes fraction", ha="center", va="top", size=8
     )
+
+
+def _plot_without_timeline(
+    draw: Callable[[dict[int, Axes]], None], axes: Any
+) -> tuple[Figure, Axes]:
+    """Draw the one head of resting data; it stands in for the timeline as well."""
+    figure, (head,) = make_axes(axes, size=(5.6, 4.2))
+    draw({0: head})
+    return figure, head
 
 
 def _choose_edges(

@@ -10,7 +10,7 @@ from ...connectivity.pac import read_pairs
 #: For each name, a tuple of no band (broadband), one, or a phase and an amplitude band.
 Bands = dict[str, Any]
 
-_USUAL_SINGLE_BANDS = ("theta", "alpha", "beta")
+USUAL_SINGLE_BANDS = ("theta", "alpha", "beta")
 
 
 def read_named_bands(bands: Any, parameters: Mapping[str, Any]) -> Bands:
@@ -30,7 +30,7 @@ def read_named_bands(bands: Any, parameters: Mapping[str, Any]) -> Bands:
             )
         return {"broadband": ()}
     if bands is None:
-        bands = _USUAL_SINGLE_BANDS
+        bands = USUAL_SINGLE_BANDS
     if not isinstance(bands, Mapping):
         names = [bands] if isinstance(bands, str) else bands
         bands = {name: name for name in names}

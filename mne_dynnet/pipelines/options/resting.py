@@ -27,6 +27,11 @@ _STATE_OPTIONS = ("band", "window", "step", "n_states", "of")
 _FEWEST_SURROGATES = 19
 
 
+def count_permutations(alpha: float) -> int:
+    """Return the number of permutations of a test at this level."""
+    return max(999, ceil(10 / alpha) - 1)
+
+
 def _check_density(name: str, value: Any) -> Any:
     from ...graph.cost_efficiency import check_density
 
@@ -92,7 +97,9 @@ class RestingOptions(RecordingOptions):
             "--bands",
             MAIN,
             "pairs such as theta-gamma1 or 4-8:30-60 (default: the five standard "
-            "pairs); for an estimator within a band, alpha or 8-12",
+            "pairs); for an estimator within a band, alpha or 8-12. In Hz, delta is "
+            "0.5-4, theta 4-8, alpha 8-15, mu 8-13, beta 15-30, gamma1 30-45 and "
+            "gamma2 45-80",
             nargs="+",
             metavar="BAND",
         ),
@@ -158,6 +165,11 @@ class RestingOptions(RecordingOptions):
     csd: bool = option(
         False,
         switch("--csd", _CLEANING, "take the current source density of EEG"),
+        check=checks.boolean,
+    )
+    links: bool = option(
+        True,
+        switch("--no-links", _NETWORKS, "skip the links in each band"),
         check=checks.boolean,
     )
     duration: float | None = option(
@@ -287,4 +299,4 @@ class RestingOptions(RecordingOptions):
         """Return the keywords of the test of one kind of family."""
         options: dict[str, Any] = {"test": self.test, "correction": self.correction}
         options |= {"alpha": self.alpha, **self.family_tests.get(kind, {})}
-        return options | {"n_permutations": max(999, ceil(10 / options["alpha"]) - 1)}
+        return options | {"n_permutations": count_permutations(options["alpha"])}

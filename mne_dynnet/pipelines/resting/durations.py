@@ -6,7 +6,9 @@ from typing import Any
 import pandas as pd
 
 from ..._utils.errors import NotApplicableError
+from ...connectivity.bands import describe_named
 from ...design import Design
+from ...estimators.capabilities import Bands
 from ...study import Study
 from ..replicates import leave_out_short
 from .recording import UsableData
@@ -23,6 +25,7 @@ _FEWEST_TO_SPARE = 8
 def agree_durations(
     study: Study,
     measured: Mapping[str, UsableData],
+    bands: Bands,
     asked: float | None,
     design: Design,
 ) -> tuple[dict[str, float], list[str]]:
@@ -34,6 +37,7 @@ def agree_durations(
     """
     if not measured:
         study.check_failures(0)
+    named = {name: describe_named(name, *edges) for name, edges in bands.items()}
     found = pd.DataFrame(
         {label: one["screened"] for label, one in measured.items()}, dtype=object
     ).T
@@ -44,11 +48,13 @@ def agree_durations(
         usual = seconds[seconds.any(axis=1)].groupby(condition_of).median().min()
     if usual.any():
         for band in usual.index[usual == 0]:
-            study.note(f"Skipped {band}: {found[band][seconds[band] == 0].iloc[0]}")
+            study.note(
+                f"Skipped {named[band]}: {found[band][seconds[band] == 0].iloc[0]}"
+            )
         usual = usual[usual > 0]
     kept, short = [], {}
     for name, own in found[usual.index].iterrows():
-        faults = (_fault(band, own[band], usual[band], asked) for band in usual.index)
+        faults = (_fault(named[b], own[b], usual[b], asked) for b in usual.index)
         if fault := next(filter(None, faults), None):
             short[str(name)] = fault
         else:
@@ -63,7 +69,7 @@ def agree_durations(
         return dict.fromkeys(map(str, usual.index), float(asked)), kept
     whole = {label: one["unscreened"] for label, one in measured.items()}
     return {
-        str(band): _shortest(study, str(band), seconds.loc[kept, band], whole)
+        str(band): _shortest(study, named[band], seconds.loc[kept, band], whole)
         for band in usual.index
     }, kept
 
@@ -102,7 +108,7 @@ def _shortest(
     """Return the least seconds, but let no one recording's artefacts crop the rest."""
     worst, least = str(seconds.idxmin()), seconds.min()
     if len(seconds) >= _FEWEST_TO_SPARE:
-        seconds = seconds.where(seconds.index != worst, whole[worst][band])
+        seconds = seconds.where(seconds.index != worst, whole[worst][seconds.name])
     shortest = float(seconds.min())
     if least < shortest:
         study.note(

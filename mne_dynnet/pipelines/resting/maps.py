@@ -1,5 +1,6 @@
 """Figures that several sections of the resting report draw."""
 
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -40,14 +41,24 @@ def add_group_maps(
 
 
 def add_median_maps(
-    page: Page, analysis: RestingAnalysis, values: xr.DataArray, label: str
+    page: Page,
+    analysis: RestingAnalysis,
+    values: xr.DataArray,
+    label: str,
+    name: Callable[[RestingAnalysis, str], str],
 ) -> None:
     """Add the median map of each band."""
     medians = values.median("recording")
-    maps = dict(zip(medians["band"].to_numpy(), medians.to_numpy(), strict=True))
+    titles = [on_two_lines(name(analysis, band)) for band in medians["band"].data]
+    maps = dict(zip(titles, medians.to_numpy(), strict=True))
     names = medians["node"].to_numpy().tolist()
     figure = plot_maps(maps, names, analysis.layout, measure=label)
     page.figure(figure, f"{label}: the median over the recordings.")
+
+
+def on_two_lines(band: str) -> str:
+    """Put a band's limits below its name, for a narrow label."""
+    return band.replace(" (", "\n(").replace(" and ", " and\n")
 
 
 def make_panels(

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ..._utils.wording import counted
 from ...report.page import Page
+from ...report.resting_links import add_first_figure
 from ..delays import caution_delays
 from .result import RestingAnalysis
 from .settings import settings_of
@@ -11,7 +12,7 @@ from .steps.comparisons import caution_small_groups, list_differences
 from .steps.evidence import add_evidence_table, state_evidence
 from .wording import describe_tests, name_weights
 
-_N_FINDINGS = 4
+_N_DIFFERENCES = 4
 _N_CAUTIONS = 2
 
 
@@ -34,12 +35,16 @@ def add_overview(
         subjects += f", in the conditions {', '.join(analysis.conditions)}"
     page.text(
         f"{counted(len(set(design.wholes or design.labels)), 'recording')} of "
-        f"{analysis.networks.sizes['source']} nodes, from {subjects}. "
-        f"Weights: {name_weights(analysis)}. {state_evidence(analysis)}"
+        f"{analysis.networks.sizes['source']} nodes, from {subjects}."
     )
-    add_evidence_table(page, analysis)
     if findings:
         page.items(findings)
+    if analysis.links:
+        add_first_figure(page, analysis.links)
+    page.text(
+        f"Weights of the networks: {name_weights(analysis)}. {state_evidence(analysis)}"
+    )
+    add_evidence_table(page, analysis)
     if not (analysis.comparisons or analysis.effects):
         cause = (
             "There are too few subjects"
@@ -49,7 +54,7 @@ def add_overview(
         page.text(f"{cause}, so the networks are described, not tested.")
     elif differences := list_differences(analysis):
         page.text(f"These pass {describe_tests(analysis)}, the surest first:")
-        _add_some(page, differences, _N_FINDINGS, "more result")
+        _add_some(page, differences, _N_DIFFERENCES, "more result")
     else:
         page.text(f"No difference passes {describe_tests(analysis)}.")
     page.text("Keep in mind:")

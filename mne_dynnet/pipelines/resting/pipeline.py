@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from .. import delays
+from .. import delays, planned
 from ..engine import Pipeline
 from ..options.resting import RestingOptions
 from .result import RestingAnalysis
@@ -16,13 +16,16 @@ from .steps import (
     communities,
     comparisons,
     conditions,
+    contrasts,
     descriptions,
     evidence,
     graph_measures,
     hubs,
+    links,
     networks,
     power,
     recordings,
+    scaled_measures,
     states,
     thresholds,
 )
@@ -43,11 +46,15 @@ RESTING = Pipeline(
         recordings.STEP,
         conditions.STEP,
         networks.STEP,
+        links.STEP,
+        planned.STEP,
         evidence.STEP,
         thresholds.STEP,
+        contrasts.STEP,
         states.STEP,
         power.STEP,
         graph_measures.STEP,
+        scaled_measures.STEP,
         classification.STEP,
         communities.STEP,
         hubs.STEP,
@@ -86,6 +93,7 @@ def analyze_resting(
     bands: Sequence[str] | Mapping[str, BandLike | Sequence[BandLike]] | None = None,
     duration: float | None = None,
     n_surrogates: int | None = None,
+    links: bool = True,
     states: bool | Mapping[str, float | str] = False,
     average: str | None = None,
     density: float | str | None = None,
@@ -175,7 +183,9 @@ def analyze_resting(
         For coupling, pairs such as ``"theta-gamma1"`` or ``{name: (phase_band,
         amplitude_band)}``; None is the five standard pairs. For a measure within a
         band, names such as ``"alpha"`` or ``{name: (low, high)}``; None is theta,
-        alpha and beta. Bands that the data cannot hold are skipped with a note.
+        alpha and beta. Bands that the data cannot hold are skipped with a note. The
+        names are delta (0.5–4 Hz), theta (4–8), alpha (8–15), mu (8–13), beta (15–30),
+        gamma1 (30–45) and gamma2 (45–80).
     duration : float | None
         Seconds of each recording, or of each of its conditions, to use for the
         networks, not counting BAD spans and filter edges. Equal durations give equal
@@ -185,6 +195,10 @@ def analyze_resting(
         The most surrogates in each recording's test for any coupling. None is 99, or 39
         for estimators that need trials. Bands at chance get no hubs or communities; 0
         skips the test and gives them to all.
+    links : bool
+        Whether to find the sites that are coupled in each band, and those that differ
+        between conditions, sessions or groups. Pairs of ``bands`` are taken apart for
+        this; the default pairs give way to theta, alpha and beta.
     states : bool | dict
         Whether to find recurring states. A dict sets their ``band`` (by default alpha,
         else the first), ``window`` and ``step`` in seconds, and the ``n_states`` and

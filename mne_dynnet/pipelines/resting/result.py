@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ..._utils.arguments import check_option
+from ...connectivity.bands import describe_named
 from ...design import Design
 from ...recordings.trials import describe
 from ..analysis import Analysis, ReportFrame
@@ -24,8 +25,9 @@ if TYPE_CHECKING:
     from ...communities import Communities
     from ...decoding import Classification
     from ...graph import Attack, AttackComparison, DistanceProfile, RichClub, SmallWorld
+    from ...links import Links
     from ...sensors import SensorLayout
-    from ...states import RecurringStates
+    from ...states import NetworkContrast, RecurringStates
     from ...stats import EffectMap, GroupComparison, GroupHulls
     from ...viz.explorer import Explorer
     from ..engine import Step
@@ -52,6 +54,11 @@ class RestingAnalysis(Analysis):
         each ``condition`` of a ``whole_recording`` has a row, and counts as a
         recording such as ``"sub-01/closed"`` in all other attributes but ``states``.
         Wherever groups are described, each is then divided by condition.
+    links : dict of str to Links
+        For each band, the lagged links in all segments. Their ``contrasts`` hold those
+        that differ between ``"conditions"``, ``"sessions"`` or ``"groups"``, and say in
+        the column ``beyond_power`` whether coherency differs too; see
+        :doc:`/methods/resting_conditions`.
     evidence : pandas.DataFrame
         For each ``recording`` and ``band``: the ``p_value`` of any coupling, the
         ``reliability`` (the correlation between the networks of its halves), the
@@ -87,6 +94,12 @@ class RestingAnalysis(Analysis):
     effects : dict of str to dict of str to EffectMap
         For each family, the design's other effects, such as ``"score"``,
         ``"omnibus"``, ``"sessions"`` and ``"interaction"``.
+    scaled_tests : dict of str to dict
+        For each family of efficiency or strength, every effect's test once the
+        networks are scaled to the same mean weight.
+    contrasts : dict of str to dict of str to NetworkContrast
+        For each band, every effect of the design on each edge of the networks, such
+        as ``contrasts["alpha"]["conditions"]``.
     cost_efficiency : xarray.DataArray | None
         Band × recording × cost: the global efficiency from which a rule chose the
         density.
@@ -148,6 +161,11 @@ class RestingAnalysis(Analysis):
     attack_tests: dict[HubKey, AttackComparison] = field(default_factory=dict)
     channel_delays: pd.DataFrame | None = None
     annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    links: dict[str, Links] = field(default_factory=dict)
+    scaled_tests: dict[str, dict[str, GroupComparison | EffectMap]] = field(
+        default_factory=dict
+    )
+    contrasts: dict[str, dict[str, NetworkContrast]] = field(default_factory=dict)
 
     @property
     def layout(self) -> SensorLayout | None:
@@ -296,10 +314,9 @@ class RestingAnalysis(Analysis):
 
         settings = settings_of(self)
         shown = {k: v for k, v in self.settings.items() if k not in _UNLISTED}
-        shown |= {
-            "bands": list(settings.bands),
-            "power_bands": list(settings.power_bands),
-        }
+        shown["bands"] = [describe_named(k, *own) for k, own in settings.bands.items()]
+        for name in {"power_bands", "link_bands"} & shown.keys():
+            shown[name] = [describe_named(*item) for item in shown[name].items()]
         return ReportFrame(
             title="Resting-state networks",
             overview=add_overview,

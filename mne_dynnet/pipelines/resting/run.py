@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import xarray as xr
 
 from ..._utils.arguments import limit_draws
+from ...connectivity.bands import describe_named
 from ...decoding.design import positive_class
 from ...design import Design
 from ...design.design import name_part
@@ -109,8 +110,9 @@ class RestingRun(Run[RestingOptions, RestingAnalysis]):
     def check_band(self, what: str, band: str | None) -> None:
         """Refuse a band that is not among those analysed."""
         if band is not None and band not in self.bands:
+            listed = (describe_named(name, *own) for name, own in self.bands.items())
             raise ValueError(
-                f"{what} must be a band that is analysed ({', '.join(self.bands)}); "
+                f"{what} must be a band that is analysed: {', '.join(listed)}; "
                 f"got {band!r}."
             )
 

@@ -15,6 +15,7 @@ class RestingSettings(RestingOptions):
     """
 
     find_artifacts: bool = False
+    links: bool = False
     average: str = "mean"
     n_surrogates: int = 0
     n_folds: int = 0
@@ -23,6 +24,7 @@ class RestingSettings(RestingOptions):
     durations: dict[str, float] = field(default_factory=dict)
     densities: dict[str, float | str] = field(default_factory=dict)
     power_bands: dict[str, tuple[float, float]] = field(default_factory=dict)
+    link_bands: dict[str, tuple[float, float]] = field(default_factory=dict)
     hub_band: str | list[str] = ""
     state_band: str = ""
     #: The name of the measure, its surrogates, and whether leakage alone exceeds them.

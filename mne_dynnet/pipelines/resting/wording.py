@@ -1,10 +1,11 @@
 """The names under which measures and tests appear, and what the result holds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from ...connectivity.bands import describe_named
 from ...design.design import EVERYONE
 from ...stats.adjustment import CORRECTIONS
 from ...viz.style import measure_label
@@ -28,6 +29,21 @@ _HYPHENATED = {
 def name_measure(measure: str) -> str:
     """Return a measure's column name as words."""
     return _HYPHENATED.get(measure, measure.replace("_", " "))
+
+
+def name_band(analysis: RestingAnalysis, band: str) -> str:
+    """Return the name of one of the networks' bands, with its limits."""
+    return describe_named(band, *settings_of(analysis).bands[band])
+
+
+def name_bands(analysis: RestingAnalysis, bands: Iterable[str]) -> str:
+    """List some of the networks' bands, with their limits."""
+    return ", ".join(name_band(analysis, band) for band in bands)
+
+
+def name_power_band(analysis: RestingAnalysis, band: str) -> str:
+    """Return the name of a band of relative power, with its limits."""
+    return describe_named(band, settings_of(analysis).power_bands[band])
 
 
 def node_measures(analysis: RestingAnalysis) -> dict[str, str]:
@@ -100,7 +116,7 @@ def describe_structure(
         if group in groups and (band, group) not in doubted:
             by_band.setdefault(band, []).append(f"{group} has {text}")
     return [
-        f"In {band}, beyond random networks: {'; '.join(own)}."
+        f"In {name_band(analysis, band)}, beyond random networks: {'; '.join(own)}."
         for band, own in by_band.items()
     ]
 
@@ -154,5 +170,7 @@ def list_tests(
         for comparison in analysis.comparisons[family]
     ]
     table = pd.concat(tables, ignore_index=True).rename(columns={"channel": item})
+    if item == "band":
+        table[item] = [name_band(analysis, band) for band in table[item]]
     columns = ["first", "second", "mean_first", "mean_second", "effect"]
     return table[["measure", item, *columns, "p_value", "p_corrected", "significant"]]

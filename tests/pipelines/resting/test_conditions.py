@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import ttest_rel
 
 import mne_dynnet as dn
 from mne_dynnet.commands.main import main
@@ -105,6 +106,17 @@ def test_the_events_of_epochs_are_conditions(eyes, analyze):
     assert_allclose(analysis.networks[0], alone.networks[0], atol=1e-6)
     assert "pooled" not in messages(alone)
     assert "'closed', 'open'), which were pooled" in messages(analyze(epochs, **QUICK))
+
+
+def test_the_planted_edge_is_found_in_its_condition(by_condition):
+    contrast = by_condition.contrasts["alpha"]["conditions"]
+    table = contrast.to_data_frame().query("significant")
+    assert table[["node_1", "node_2"]].to_numpy().tolist() == [["C4", "O1"]]
+    edges = by_condition.networks.sel(band="alpha", source="C4", target="O1")
+    closed, opened = by_condition.by_group(edges).values()
+    assert_allclose(table["difference"], (closed - opened).mean(), rtol=1e-5)
+    assert_allclose(table["statistic"], ttest_rel(closed, opened).statistic, rtol=1e-4)
+    assert "in alpha (8–15 Hz), 1 (higher in closed)" in by_condition.report().html[0]
 
 
 def test_pooled_annotations_are_named_with_the_option(eyes, analyze):

@@ -32,7 +32,8 @@ def test_every_section_is_drawn_and_labels_stay_text(tmp_path):
     [strength] = analysis.comparisons["delta-beta out_strength"]
     n_higher = (strength.significant & (strength.effect > 0)).sum()
     finding = (
-        f"Out-strength, delta-beta: higher in <b>$x$ than in =1+1 at {n_higher} of"
+        "Out-strength, delta-beta (0.5–4 Hz and 15–30 Hz): higher in <b>$x$ than in "
+        f"=1+1 at {n_higher} of"
     )
     assert n_higher and finding in unescape(html)
     for title in ("Classification", "Spread of the groups", "Communities", "Attacks"):

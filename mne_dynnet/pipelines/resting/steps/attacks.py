@@ -27,6 +27,7 @@ from ..tables import value_table
 from ..wording import (
     by_band_and_group,
     list_tests,
+    name_band,
     times,
     unsure,
 )
@@ -102,9 +103,10 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
     for (band, group), test in by_band_and_group(
         analysis, analysis.attack_tests
     ).items():
-        title = f"{group}, whose {band} network does not repeat"
+        named = name_band(analysis, band)
+        title = f"{group}, whose network in {named} does not repeat"
         with page.folded(title, (band, group) in unsure(analysis)):
-            page.text(f"{group}, {band}: {test.verdict}")
+            page.text(f"{group}, {named}: {test.verdict}")
             page.figure(
                 test.plot(show=False),
                 f"Attacks in each subject of {group}. The sets were found on "
@@ -115,7 +117,7 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
         for (band, group), attack in by_band_and_group(
             analysis, analysis.attacks
         ).items():
-            caption = f"Attacks on the hubs of the {band} network of {group}."
+            caption = f"Attacks on the hubs of {group} in {name_band(analysis, band)}."
             page.figure(attack.plot(show=False), caption)
     if analysis.attack_losses is not None and "attack_loss" in analysis.comparisons:
         _add_subject_attacks(page, analysis, analysis.attack_losses)

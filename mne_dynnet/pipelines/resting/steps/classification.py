@@ -27,6 +27,7 @@ from ..run import RestingRun
 from ..settings import settings_of
 from ..tables import join_tables
 from ..wording import (
+    name_band,
     times,
 )
 
@@ -94,8 +95,7 @@ def summary(analysis: RestingAnalysis) -> dict[str, Any]:
 def findings(analysis: RestingAnalysis) -> Iterator[str]:
     """Name the features on which most classifiers pass, not the best alone."""
     passed = [
-        f"{'power' if name == 'power' else f'the {name} networks'} "
-        f"({_describe_scores(one)})"
+        f"{_name_features(analysis, name)}, with a {_describe_scores(one)}"
         for name, one in analysis.classifications.items()
         if np.median(one.p_values) <= settings_of(analysis).alpha
     ]
@@ -144,6 +144,7 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
     )
     tables = {name: result.to_data_frame() for name, result in results.items()}
     table = pd.concat(tables, names=["features", None]).reset_index("features")
+    table["features"] = [_name_features(analysis, name) for name in table["features"]]
     positive = next(iter(results.values())).positive
     page.table(
         _round_scores(table.drop(columns=["positive", "balanced_accuracy_sd"])),
@@ -158,7 +159,6 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
     for name, result in results.items():
         if (result.p_values > settings_of(analysis).alpha).all():
             continue
-        features = "relative power" if name == "power" else f"the {name} networks"
         remark = ""
         if result.n_fallbacks:
             n_fits = len(result.folds) * settings_of(analysis).n_folds
@@ -169,7 +169,7 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
         page.figure(
             _plot_result(result),
             f"Scores, where the dotted line is chance, and confusion matrices.{remark}",
-            folded=f"Classified by {features}",
+            folded=f"Classified by {_name_features(analysis, name)}",
         )
 
 
@@ -210,6 +210,12 @@ def _classify(
     if "source" not in features.dims:
         X = X.reshape(len(X), -1)
     return cross_validate(X, random_state=random_state, n_jobs=n_jobs, **options)
+
+
+def _name_features(analysis: RestingAnalysis, name: str) -> str:
+    if name == "power":
+        return "relative power"
+    return f"the networks in {name_band(analysis, name)}"
 
 
 def _describe_scores(result: Classification) -> str:

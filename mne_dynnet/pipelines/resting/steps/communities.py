@@ -25,6 +25,7 @@ from ..tables import join_tables
 from ..wording import (
     above_chance,
     describe_structure,
+    name_band,
     unsure,
 )
 
@@ -93,20 +94,21 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
     )
     for band in analysis.bands:
         found = {g: one for (b, g), one in analysis.communities.items() if b == band}
+        named = name_band(analysis, band)
         if flat := [group for group, one in found.items() if one.significant is False]:
             page.text(
-                f"No communities in {band} for {', '.join(flat)}: random networks "
+                f"No communities in {named} for {', '.join(flat)}: random networks "
                 "split as well."
             )
         doubted = [g for g in found if g not in flat and (band, g) in unsure(analysis)]
         sure = [group for group in found if group not in flat + doubted]
-        _add_partitions(page, band, {group: found[group] for group in sure})
+        _add_partitions(page, named, {group: found[group] for group in sure})
         doubted += flat if settings_of(analysis).published else []
-        with page.folded(f"Partitions of {band} that other data may not repeat"):
-            _add_partitions(page, band, {group: found[group] for group in doubted})
+        with page.folded(f"Partitions of {named} that other data may not repeat"):
+            _add_partitions(page, named, {group: found[group] for group in doubted})
     curves = {
-        ", ".join(key): one.variations
-        for key, one in analysis.communities.items()
+        f"{name_band(analysis, band)}, {group}": one.variations
+        for (band, group), one in analysis.communities.items()
         if one.variations is not None
     }
     if curves:
@@ -141,7 +143,7 @@ def _add_partitions(page: Page, band: str, found: dict[str, Any]) -> None:
         panel.set_title(f"{plain_text(group)}\n{one.n_communities} communities, {test}")
     unsettled = [group for group, one in found.items() if not one.converged]
     remark = f" It did not settle for {', '.join(unsettled)}." if unsettled else ""
-    page.figure(figure, f"Consensus of the thresholded {band} networks.{remark}")
+    page.figure(figure, f"Consensus of the thresholded networks in {band}.{remark}")
 
 
 STEP: Step[RestingRun, RestingAnalysis] = Step(

@@ -19,9 +19,13 @@ from ..wording import (
     any_significant,
     at_chance,
     describe_tests,
+    name_band,
+    name_bands,
     name_measure,
+    name_power_band,
     node_measures,
 )
+from .scaled_measures import judge_scaling
 
 
 def compute(run: RestingRun) -> None:
@@ -133,11 +137,15 @@ def _rank_differences(
 ) -> Iterator[tuple[bool, float, float, str]]:
     """Yield each significant result, after what sorts it."""
     titles = {
-        f"{band} power": f"Relative {band} power" for band in analysis.power.band.values
+        f"{band} power": f"Relative power in {name_power_band(analysis, band)}"
+        for band in analysis.power.band.values
     }
     absent, doubted, measures = at_chance(analysis), set(), node_measures(analysis)
     for band in analysis.bands:
-        own = {f"{band} {one}": f"{title}, {band}" for one, title in measures.items()}
+        own = {
+            f"{band} {one}": f"{title}, {name_band(analysis, band)}"
+            for one, title in measures.items()
+        }
         titles |= own
         doubted |= set(own) if band in absent else set()
     units = dict.fromkeys(titles, "nodes") | {"attack_loss": "attacks"}
@@ -149,15 +157,22 @@ def _rank_differences(
         for one in results:
             if not one.significant.any():
                 continue
-            text = f"{title}: {'; '.join(_directions(one, units.get(family, '')))}."
+            directions = _directions(analysis, one, units.get(family, ""))
+            text = f"{title}: {'; '.join(directions)}."
             passed = set(np.array(one.names)[one.significant])
             if doubt := family in doubted or bool(passed & set(absent)):
                 text += " In a band at chance, spectra or bias may be the cause."
+            is_lost, on_scaling = judge_scaling(analysis, family, one)
             share = one.significant.mean() if family in units else 0.0
-            yield doubt, np.nanmin(one.p_corrected), -share, text
+            yield (
+                doubt or is_lost,
+                np.nanmin(one.p_corrected),
+                -share,
+                text + on_scaling,
+            )
 
 
-def _directions(one: Any, unit: str) -> Iterator[str]:
+def _directions(analysis: RestingAnalysis, one: Any, unit: str) -> Iterator[str]:
     """Say where each sign of an effect holds: as a count of units, else by name."""
     if hasattr(one, "labels"):
         first, second = one.labels
@@ -178,7 +193,7 @@ def _directions(one: Any, unit: str) -> Iterator[str]:
         passed = np.array(one.names)[one.significant & (sign * signs > 0)]
         if len(passed):
             count = f"at {len(passed)} of {len(one.names)} {unit}"
-            yield f"{text} {count if unit else 'in ' + ', '.join(passed)}"
+            yield f"{text} {count if unit else 'in ' + name_bands(analysis, passed)}"
 
 
 STEP: Step[RestingRun, RestingAnalysis] = Step(

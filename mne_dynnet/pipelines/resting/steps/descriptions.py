@@ -22,6 +22,7 @@ from ..settings import settings_of
 from ..tables import join_tables
 from ..wording import (
     at_chance,
+    name_band,
     name_weights,
 )
 
@@ -51,7 +52,8 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
         figure, panels = make_panels(len(hulls), (4.2, 4.2), projection="3d")
         for panel, (band, one) in zip(panels, hulls.items(), strict=True):
             one.plot(axes=panel, show=False)
-            panel.set_title(f"{plain_text(band)}: {one.explained:.0%} of the variance")
+            named = plain_text(name_band(analysis, band))
+            panel.set_title(f"{named}:\n{one.explained:.0%} of the variance")
         size = (
             "whole groups"
             if settings_of(analysis).published
@@ -73,8 +75,9 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
                     profile.bin_edges,
                     measure=name_weights(analysis),
                 ),
-                f"Mean weight of the {band} edges that thresholding kept, by the "
-                "distance that they span. Grey bins hold no edge.",
+                f"Mean weight of the edges in {name_band(analysis, band)} that "
+                "thresholding kept, by the distance that they span. Grey bins hold no "
+                "edge.",
             )
 
 

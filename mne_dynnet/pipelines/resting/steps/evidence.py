@@ -20,6 +20,8 @@ from ..settings import settings_of
 from ..wording import (
     REPEATS,
     at_chance,
+    name_band,
+    name_bands,
     unsure,
 )
 
@@ -53,8 +55,8 @@ def compute(run: RestingRun) -> None:
     run.keep(evidence=evidence, group_evidence=groups.reset_index(drop=True))
     if absent := at_chance(run.analysis):
         run.study.note(
-            f"The networks are at chance in {', '.join(absent)}, so no hubs or "
-            "communities were sought there."
+            f"The networks are at chance in {name_bands(run.analysis, absent)}, so no "
+            "hubs or communities were sought there."
         )
 
 
@@ -68,7 +70,7 @@ def summary(analysis: RestingAnalysis) -> dict[str, Any]:
     if not settings_of(analysis).n_surrogates:
         return {}
     bands = [row.band for row in _overall(analysis) if not row.at_chance]
-    return {"above chance": ", ".join(bands) or "no band"}
+    return {"above chance": name_bands(analysis, bands) or "no band"}
 
 
 def cautions(analysis: RestingAnalysis) -> Iterator[str]:
@@ -86,7 +88,7 @@ def cautions(analysis: RestingAnalysis) -> Iterator[str]:
             "both, and that can exceed chance. --estimator ciplv is safer."
         )
     sharp = [
-        f"{row.n_harmonics} of {row.n_above_chance} in {row.band}"
+        f"{row.n_harmonics} of {row.n_above_chance} in {name_band(analysis, row.band)}"
         for row in rows
         if row.n_harmonics
     ]
@@ -98,8 +100,8 @@ def cautions(analysis: RestingAnalysis) -> Iterator[str]:
         )
     if noisy := [row.band for row in rows if row.reliability < REPEATS]:
         yield (
-            f"The halves of a recording agree poorly in {', '.join(noisy)}, so single "
-            "recordings' edges and graph measures are mostly noise there."
+            f"The halves of a recording agree poorly in {name_bands(analysis, noisy)}, "
+            "so single recordings' edges and graph measures are mostly noise there."
         )
 
 
@@ -118,7 +120,9 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
         row for row in analysis.group_evidence.itertuples() if row.group != EVERYONE
     ]
     if groups:
-        page.table(_tabulate(groups), "Each group", max_rows=None, folded=True)
+        page.table(
+            _tabulate(analysis, groups), "Each group", max_rows=None, folded=True
+        )
     page.table(analysis.evidence, "Each recording", max_rows=None, folded=True)
 
 
@@ -136,17 +140,18 @@ def state_evidence(analysis: RestingAnalysis) -> str:
             "The networks are at chance in every band: these data show no coupling, so "
             "no hubs or communities are reported."
         )
-    text = f"The networks exceed chance in {', '.join(present)}."
+    text = f"The networks exceed chance in {name_bands(analysis, present)}."
     groups, doubted = analysis._design.cells, unsure(analysis)
     if noisy := [b for b in present if all((b, g) in doubted for g in groups)]:
         text += (
             f" But no group's network repeats between the halves of the data in "
-            f"{', '.join(noisy)}, so hubs and communities there are no findings."
+            f"{name_bands(analysis, noisy)}, so hubs and communities there are no "
+            "findings."
         )
     if absent:
         text += (
-            f" The networks are at chance in {', '.join(absent)}, where no hubs or "
-            "communities are reported."
+            f" The networks are at chance in {name_bands(analysis, absent)}, where no "
+            "hubs or communities are reported."
         )
     return text
 
@@ -157,7 +162,7 @@ def add_evidence_table(page: Page, analysis: RestingAnalysis) -> None:
         several = len(rows) > 1 and settings_of(analysis).n_surrogates
         level = f"A band needs p ≤ 0.05 / {len(rows)}. " if several else ""
         page.table(
-            _tabulate(rows).drop(columns="group"),
+            _tabulate(analysis, rows).drop(columns="group"),
             f"{level}Reliability correlates the networks of the two halves of the "
             "median recording, or of everyone's average. With the length needed, two "
             "recordings of one subject would correlate at 0.7.",
@@ -256,24 +261,24 @@ def _describe_evidence(analysis: RestingAnalysis) -> str:
     )
 
 
-def _tabulate(rows: list[Any]) -> pd.DataFrame:
+def _tabulate(analysis: RestingAnalysis, rows: list[Any]) -> pd.DataFrame:
     table = pd.DataFrame(
         {
-            "band": row.band,
+            "band": name_band(analysis, row.band),
             "group": row.group,
             "above chance": not row.at_chance,
             "recordings": f"{row.n_above_chance} of {row.n_recordings}",
             "p": "< 0.001" if row.p_value < 0.001 else f"{row.p_value:.3f}",
             "reliability": round(row.reliability, 2) + 0.0,
-            "of the group": round(row.group_reliability, 2) + 0.0,
-            "used": _length(row.seconds),
-            "needed": _forecast(row),
+            "group reliability": round(row.group_reliability, 2) + 0.0,
+            "data used": _length(row.seconds),
+            "data needed": _forecast(row),
         }
         for row in rows
     )
     if np.isnan(rows[0].p_value):
         table = table.drop(columns=["above chance", "recordings", "p"])
-    return table.drop(columns=["of the group"] * (rows[0].n_recordings == 1))
+    return table.drop(columns=["group reliability"] * (rows[0].n_recordings == 1))
 
 
 def _forecast(row: Any) -> str:

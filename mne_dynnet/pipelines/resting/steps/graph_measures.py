@@ -13,7 +13,7 @@ from ....report.page import Page
 from ....viz.group_values import plot_group_values
 from ...engine import Step
 from ..graph_measures import measure_graphs
-from ..maps import add_effects, add_group_maps, add_median_maps
+from ..maps import add_effects, add_group_maps, add_median_maps, on_two_lines
 from ..result import RestingAnalysis
 from ..run import RestingRun
 from ..settings import settings_of
@@ -23,6 +23,8 @@ from ..wording import (
     at_chance,
     label_measure,
     list_tests,
+    name_band,
+    name_bands,
     name_measure,
     node_measures,
 )
@@ -74,9 +76,9 @@ def _sparse_bands(analysis: RestingAnalysis) -> Iterator[str]:
     empty = (local == 0).mean(["recording", "node"]).to_pandas()
     if len(sparse := empty.index[empty > 0.5]):
         yield (
-            f"After thresholding {', '.join(sparse)}, most nodes have no linked "
-            "neighbours, so local efficiency, hulls and hubs say little. Keep more "
-            "edges with --density."
+            f"After thresholding {name_bands(analysis, sparse)}, most nodes have no "
+            "linked neighbours, so local efficiency, hulls and hubs say little. Keep "
+            "more edges with --density."
         )
 
 
@@ -138,14 +140,16 @@ def _add_values(
         comparisons = analysis.comparisons.get(measure, [])
         significant[label] = np.any([one.significant for one in comparisons], axis=0)
     n_columns = 3 if len(measures) % 3 == 0 and len(analysis.bands) < 3 else 2
+    bands = [on_two_lines(name_band(analysis, band)) for band in analysis.bands]
     figure = plot_group_values(
-        values, significant, analysis.bands, paired=analysis.paired, n_columns=n_columns
+        values, significant, bands, paired=analysis.paired, n_columns=n_columns
     )
     differ = any(map(np.any, significant.values()))
     verdict = ": not significant" * bool(analysis.comparisons)
     page.figure(
         figure,
-        f"Each subject, the groups' medians, and ✱ where groups differ. {remark}",
+        "Each subject, the groups' medians, and ✱ where groups or conditions differ. "
+        f"{remark}",
         folded="" if differ else f"{title}{verdict}",
     )
 
@@ -170,12 +174,13 @@ def _add_node_maps(page: Page, analysis: RestingAnalysis) -> None:
         labels.items() if coupled and not analysis.comparisons else ()
     ):
         values = analysis.node_measures.sel(measure=measure, band=coupled)
-        add_median_maps(page, analysis, values, label)
+        add_median_maps(page, analysis, values, label, name_band)
     published = settings_of(analysis).published
     for band in analysis.bands:
-        with page.folded(f"{band}, which is at chance", band not in coupled):
+        named = name_band(analysis, band)
+        with page.folded(f"{named}, which is at chance", band not in coupled):
             for measure, label in labels.items():
-                family, title = f"{band} {measure}", f"{titles[measure]}, {band}"
+                family, title = f"{band} {measure}", f"{titles[measure]}, {named}"
                 if any_significant(analysis, family):
                     add_group_maps(page, analysis, family, title, label)
                 elif published and measure != "in_strength":
@@ -195,7 +200,8 @@ def _count_significant(
             tested = {" against ".join(one.labels): one for one in pairs}
             others = analysis.effects.get(family, {}).values()
             for effect, one in (tested | {o.effect.title: o for o in others}).items():
-                row = rows.setdefault((band, effect), {"band": band, "effect": effect})
+                first = {"band": name_band(analysis, band), "effect": effect}
+                row = rows.setdefault((band, effect), first)
                 row[title.lower()] = int(one.significant.sum())
     return pd.DataFrame(list(rows.values()))
 

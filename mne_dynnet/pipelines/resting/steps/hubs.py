@@ -26,6 +26,8 @@ from ..wording import (
     above_chance,
     by_band_and_group,
     describe_structure,
+    name_band,
+    name_bands,
     unsure,
 )
 
@@ -102,7 +104,7 @@ def findings(analysis: RestingAnalysis) -> Iterator[str]:
     yield from describe_structure(analysis, found)
     sought = dict.fromkeys(band for band, _ in clubs)
     if found and len(sought) < len(analysis.bands):
-        yield f"Hubs were sought in {', '.join(sought)} only."
+        yield f"Hubs were sought in {name_bands(analysis, sought)} only."
 
 
 def methods(analysis: RestingAnalysis) -> Iterator[str]:
@@ -111,7 +113,7 @@ def methods(analysis: RestingAnalysis) -> Iterator[str]:
     if bands := dict.fromkeys(band for band, _ in keys):
         yield (
             "Small-world nodes and rich clubs (van den Heuvel and Sporns, 2011) of the "
-            f"groups' {', '.join(bands)} networks were found against "
+            f"groups' networks in {name_bands(analysis, bands)} were found against "
             f"{settings_of(analysis).n_nulls} random networks each."
         )
 
@@ -149,7 +151,9 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
         own = {group: one for (where, group), one in sets.items() if where == band}
         noisy = {group: own.pop(group) for group in [*own] if (band, group) in doubted}
         _add_sets(page, analysis, band, own)
-        with page.folded(f"Hubs of {band} networks that do not repeat"):
+        with page.folded(
+            f"Hubs of networks in {name_band(analysis, band)} that do not repeat"
+        ):
             _add_sets(page, analysis, band, noisy)
 
 
@@ -191,7 +195,7 @@ def _add_sets(
         }
         for name, results in kinds.items():
             if own[name] or settings_of(analysis).published:
-                title = f"{name.capitalize()} of {group}, {band}"
+                title = f"{name.capitalize()} of {group}, {name_band(analysis, band)}"
                 page.figure(
                     by_band_and_group(analysis, results)[band, group].plot(show=False),
                     f"{title}.",
@@ -206,7 +210,7 @@ def _add_heads(
     sets: dict[str, dict[str, list[str]]],
 ) -> None:
     if without := [group for group, own in sets.items() if not any(own.values())]:
-        page.text(f"No hubs in {band} for {', '.join(without)}.")
+        page.text(f"No hubs in {name_band(analysis, band)} for {', '.join(without)}.")
     if not (
         sets := {group: own for group, own in sets.items() if group not in without}
     ):
@@ -219,7 +223,11 @@ def _add_heads(
         sparse = graph.threshold(averages[group], density=density)
         plot_hubs(sparse, own, analysis.layout, axes=panel, show=False)
         panel.set_title(plain_text(group))
-    page.figure(figure, f"The hubs in {band}, and the strongest edges within each set.")
+    page.figure(
+        figure,
+        f"The hubs in {name_band(analysis, band)}, and the strongest edges within each "
+        "set.",
+    )
 
 
 STEP: Step[RestingRun, RestingAnalysis] = Step(

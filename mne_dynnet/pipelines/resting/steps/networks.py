@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ....connectivity.bands import check_band_fits, describe
+from ....connectivity.bands import check_band_fits, describe, describe_named
 from ....estimators.capabilities import Bands, capabilities_of
 from ....limits import check_result_size
 from ....sensors.layout import median_layout
@@ -18,6 +18,8 @@ from ..result import RestingAnalysis
 from ..run import RestingRun, by_part
 from ..settings import settings_of
 from ..wording import (
+    name_band,
+    name_bands,
     name_weights,
 )
 
@@ -46,7 +48,7 @@ def plan(run: RestingRun) -> None:
     )
     seconds = by_part({label: own for label, (_, own) in usable.items()})
     durations, long_enough = agree_durations(
-        study, seconds, options.duration, run.parts
+        study, seconds, bands, options.duration, run.parts
     )
     for label, (artifacts, _) in usable.items():
         run.recordings[label] = replace(run.recordings[label], artifacts=artifacts)
@@ -90,21 +92,21 @@ def compute(run: RestingRun) -> None:
 def summary(analysis: RestingAnalysis) -> dict[str, Any]:
     """Name the bands."""
     n_nodes = analysis.networks.sizes["source"]
-    return {"networks": f"{n_nodes} nodes; {', '.join(analysis.bands)}"}
+    return {"networks": f"{n_nodes} nodes; {name_bands(analysis, analysis.bands)}"}
 
 
 def methods(analysis: RestingAnalysis) -> Iterator[str]:
     """Describe the measure, the bands and the amount of data."""
     settings = settings_of(analysis)
     bands = "; ".join(
-        f"{' → '.join(map(describe, settings.bands[name])) or name}, {seconds:.4g} s"
+        f"{name_band(analysis, name)}, {seconds:.4g} s"
         for name, seconds in settings.durations.items()
     )
     yield (
         f"Networks of {analysis.networks.sizes['source']} nodes (weights: "
         f"{name_weights(analysis)}) were estimated with {settings.estimator} from the "
         "same amount of data in every "
-        f"{'condition of every ' * bool(settings.conditions)}recording ({bands})."
+        f"{'condition of every ' * bool(settings.conditions)}recording: {bands}."
     )
     short = {
         f"{row.recording} ({row.seconds:.4g} s)": None
@@ -125,8 +127,8 @@ def _fit_bands(run: RestingRun, sfreq: float) -> Bands:
         check_band_fits(min(tops.values(), key=max), sfreq)
     for name, top in skipped.items():
         run.study.note(
-            f"Skipped {name}: a sampling rate of {sfreq:g} Hz cannot hold "
-            f"{describe(top)}."
+            f"Skipped {describe_named(name, *run.bands[name])}: a sampling rate of "
+            f"{sfreq:g} Hz cannot hold {describe(top)}."
         )
     return {name: edges for name, edges in run.bands.items() if name not in skipped}
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import pandas as pd
 
-from ....connectivity.bands import describe
+from ....connectivity.bands import describe, describe_named
 from ....report.page import Page
 from ....time_frequency.band_power import POWER_BANDS
 from ...engine import Measurements, Step
@@ -21,6 +21,7 @@ from ..settings import settings_of
 from ..tables import value_table
 from ..wording import (
     any_significant,
+    name_power_band,
 )
 
 
@@ -35,11 +36,13 @@ def plan(run: RestingRun) -> None:
     for name, (low, high) in POWER_BANDS.items():
         if high > sfreq / 2:
             run.study.note(
-                f"Skipped {name} power: a rate of {sfreq:g} Hz cannot hold {high:g} Hz."
+                f"Skipped {name} power ({describe((low, high))}): a rate of {sfreq:g} "
+                f"Hz cannot hold {high:g} Hz."
             )
         elif seconds * min(low, high - low) < 1:
             run.study.note(
-                f"Skipped {name} power: epochs of {seconds:.2g} s are too short for it."
+                f"Skipped {name} power ({describe((low, high))}): epochs of "
+                f"{seconds:.2g} s are too short for it."
             )
         else:
             kept[name] = (low, high)
@@ -75,21 +78,22 @@ def cautions(analysis: RestingAnalysis) -> Iterator[str]:
         if passed
     }
     stronger = [
-        name
+        name_power_band(analysis, name)
         for name, (low, high) in settings_of(analysis).power_bands.items()
         if any_significant(analysis, f"{name} power")
         and any(a < high and low < b for band in heavier for a, b in bands[band])
     ]
     if stronger:
         yield (
-            f"The groups also differ in {', '.join(stronger)} power. A stronger rhythm "
+            f"Power also differs in {', '.join(stronger)}. A stronger rhythm "
             "is measured with less noise, which alone raises its coupling."
         )
 
 
 def methods(analysis: RestingAnalysis) -> Iterator[str]:
     """Name the bands."""
-    bands = ", ".join(map(describe, settings_of(analysis).power_bands.values()))
+    limits = settings_of(analysis).power_bands.items()
+    bands = ", ".join(describe_named(name, band) for name, band in limits)
     yield f"Relative power in {bands} was taken from Welch spectra."
 
 
@@ -101,14 +105,17 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
         "one band lowers the others."
     )
     if not analysis.comparisons:
-        add_median_maps(page, analysis, analysis.power, "Relative power")
+        add_median_maps(
+            page, analysis, analysis.power, "Relative power", name_power_band
+        )
     for band, edges in settings_of(analysis).power_bands.items():
         title, family = f"Relative {band} power, {describe(edges)}", f"{band} power"
+        label = f"Share of {describe_named(band, edges)}"
         with page.folded(
             f"{title}: not significant", not any_significant(analysis, family)
         ):
-            add_group_maps(page, analysis, family, title, f"Share of {band}")
-        add_effects(page, analysis, family, title, f"Share of {band}")
+            add_group_maps(page, analysis, family, title, label)
+        add_effects(page, analysis, family, title, label)
 
 
 STEP: Step[RestingRun, RestingAnalysis] = Step(

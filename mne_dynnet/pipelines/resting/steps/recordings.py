@@ -89,6 +89,8 @@ def compute(run: RestingRun) -> None:
 
 def summary(analysis: RestingAnalysis) -> dict[str, Any]:
     """Count each group's subjects."""
+    if analysis.conditions and not analysis._design.groups:
+        return {}
     sizes = analysis.recordings.groupby("group")["subject"].nunique().items()
     groups = ", ".join(f"{group} ({size})" for group, size in sizes)
     return {"groups": groups + ", paired" * analysis._design.paired}

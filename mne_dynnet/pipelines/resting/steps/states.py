@@ -36,6 +36,7 @@ from ..result import RestingAnalysis
 from ..run import RestingRun
 from ..settings import settings_of
 from ..tables import join_tables
+from ..wording import name_band
 
 _MOST_ANNOTATIONS = 6
 _STATISTICS = {
@@ -122,14 +123,14 @@ def summary(analysis: RestingAnalysis) -> dict[str, Any]:
     if (states := analysis.states) is None:
         return {}
     count = states.n_states if states.significant else "none"
-    return {"recurring states": f"{count} in {settings_of(analysis).state_band}"}
+    return {"recurring states": f"{count} in {_name_state_band(analysis)}"}
 
 
 def findings(analysis: RestingAnalysis) -> Iterator[str]:
     """Say whether there are states, and what differs in them."""
     if analysis.states is not None:
         text = describe_states(analysis.states, analysis.state_effects)
-        band = settings_of(analysis).state_band
+        band = _name_state_band(analysis)
         if analysis.states.significant and len(occupancy := _occupancy(analysis)):
             text += f" {_describe_commonest(occupancy)}"
         yield f"In {band}, {text[0].lower()}{text[1:]}"
@@ -138,7 +139,7 @@ def findings(analysis: RestingAnalysis) -> Iterator[str]:
 def methods(analysis: RestingAnalysis) -> Iterator[str]:
     """Name the band, and describe the model."""
     if analysis.states is not None:
-        yield f"States were sought in {settings_of(analysis).state_band}."
+        yield f"States were sought in {_name_state_band(analysis)}."
         yield states_methods(analysis.states)
     if analysis.conditions and analysis.state_effects:
         yield (
@@ -150,7 +151,7 @@ def methods(analysis: RestingAnalysis) -> Iterator[str]:
 def section(page: Page, analysis: RestingAnalysis) -> None:
     """Add the states, if they were sought."""
     if analysis.states is not None:
-        band = settings_of(analysis).state_band
+        band = _name_state_band(analysis)
         _add_states(page, analysis, band, analysis.states)
 
 
@@ -252,6 +253,10 @@ def states_methods(states: RecurringStates) -> str:
             "the best overlap."
         )
     return text
+
+
+def _name_state_band(analysis: RestingAnalysis) -> str:
+    return name_band(analysis, settings_of(analysis).state_band)
 
 
 def _state_options(run: RestingRun) -> Mapping[str, Any] | None:

@@ -23,6 +23,7 @@ from ..run import RestingRun
 from ..settings import settings_of
 from ..wording import (
     at_chance,
+    name_band,
     unsure,
 )
 
@@ -80,7 +81,7 @@ def cautions(analysis: RestingAnalysis) -> Iterator[str]:
     density = analysis.network_measures.sel(measure="density").to_pandas()
     low, high = density.min(), density.max()
     ranges = [
-        f"{low[band]:.0%} to {high[band]:.0%} in {band}"
+        f"{low[band]:.0%} to {high[band]:.0%} in {name_band(analysis, band)}"
         for band in density.columns[(low < _FLOOR) | (high >= _UNEVEN * low)]
     ]
     if ranges:
@@ -101,7 +102,10 @@ def methods(analysis: RestingAnalysis) -> Iterator[str]:
         else f"{100 * rule:g}% of those possible"
     )
     if rule == "shared":
-        chosen = [f"{one:.0%} in {band}" for band, one in settings.densities.items()]
+        chosen = [
+            f"{one:.0%} in {name_band(analysis, band)}"
+            for band, one in settings.densities.items()
+        ]
         share += f" ({', '.join(chosen)})"
     yield (
         f"Each network kept its strongest edges, {share}. Efficiency (Latora and "
@@ -135,8 +139,10 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
         reason = "is at chance" if band in at_chance(analysis) else "does not repeat"
         page.figure(
             analysis.plot(band, show=False),
-            f"{'Robust mean' if robust else 'Mean'} {band} networks.{remark}",
-            folded=f"{band}, which {reason}" * (len(flat + doubted) == len(groups)),
+            f"{'Robust mean' if robust else 'Mean'} networks in "
+            f"{name_band(analysis, band)}.{remark}",
+            folded=f"{name_band(analysis, band)}, which {reason}"
+            * (len(flat + doubted) == len(groups)),
         )
     with page.folded("Bands and densities"):
         page.table(
@@ -169,7 +175,7 @@ def _plot_curves(analysis: RestingAnalysis, curves: xr.DataArray) -> Figure:
             chosen[:] = settings_of(analysis).densities[band]
         binary = rule != "auto"
         plot_cost_efficiency(costs, own, chosen, binary=binary, axes=panel, show=False)
-        panel.set_title(plain_text(band))
+        panel.set_title(plain_text(name_band(analysis, band)))
     return figure
 
 
