@@ -35,7 +35,7 @@ def test_short_epochs_skip_the_slow_bands(analyze):
     epochs = mne.make_fixed_length_epochs(noise(60), 2.0)
     analysis = analyze(epochs, bands=["delta-beta", "theta-beta"])
     assert analysis.bands == ["theta-beta"]
-    assert "Skipped delta-beta: The epochs last 2 s" in " ".join(
+    assert "delta-beta (0.5–4 Hz and 15–30 Hz): The epochs last 2 s" in " ".join(
         analysis.warnings.message
     )
     with pytest.raises(SubjectsFailed, match=r"under three cycles of 0\.5 Hz"):
