@@ -230,18 +230,20 @@ def count(name: str, seeds: range, show: bool) -> None:
 
 def cost() -> None:
     """Compare the scan's processor time with that of the analysis without it."""
-    epochs = cohort("pair_60", "real", 0).epochs
-    options = {"random_state": 0, "n_jobs": 1}
-    runs = {
-        "scan_links": partial(dn.scan_links, epochs, **options),
-        "analyze_events": partial(dn.analyze_events, epochs, **options),
-        "with scan=True": partial(dn.analyze_events, epochs, scan=True, **options),
-    }
     print(hardware())
-    for name, run in runs.items():
-        megabytes, start = peak_megabytes(run), time.process_time()
-        run()
-        print(f"{name}: {time.process_time() - start:.1f} s, {megabytes:.0f} MB")
+    options = {"random_state": 0, "n_jobs": 1}
+    for name in ("pair_60", "pair_on_evoked"):
+        epochs = cohort(name, "real", 0).epochs
+        dn.analyze_events(epochs[:1], scan=True, **options)  # This loads the code.
+        runs = {
+            "analyze_events": partial(dn.analyze_events, epochs, **options),
+            "scan_links": partial(dn.scan_links, epochs, **options),
+        }
+        for title, run in runs.items():
+            start = time.process_time()
+            run()
+            print(f"{name}, {title}: {time.process_time() - start:.1f} s", flush=True)
+    print(f"scan_links: {peak_megabytes(runs['scan_links']):.0f} MB")
 
 
 def motor() -> None:
