@@ -26,9 +26,10 @@ scan.to_data_frame()[columns].round(3)
 
 # %%
 # The upper map shows power, and the lower map shows the corrected p-value of coupling.
-# The box is the extent of the link. It is wider than what was planted, because each
-# cell is measured in a window of about 0.3 s. Report it as the times and frequencies at
-# which coupling was detected, and not as its onset and offset.
+# Power changes only where the phase jumps, at 0.1 and 0.5 s. The box is the extent of
+# the link. It is wider than what was planted, because each cell is measured in a window
+# of about 0.3 s. Report it as the times and frequencies at which coupling was detected,
+# and not as its onset and offset.
 
 figure = scan.plot()
 

@@ -92,8 +92,8 @@ def transform(data: np.ndarray, wavelets: np.ndarray) -> np.ndarray:
     n_times = len(wavelets)
     columns = wavelets.reshape(n_times, -1).view(np.float32)
     # Most wavelets cover a small part of the epoch.
-    covered = columns.any(axis=1)
-    used = slice(covered.argmax(), n_times - covered[::-1].argmax())
+    covered = np.flatnonzero(columns.any(axis=1))
+    used = slice(covered.min(initial=n_times), covered.max(initial=0) + 1)
     real = data.reshape(-1, n_times)[:, used] @ columns[used]
     shape = *data.shape[:2], *wavelets.shape[1:]
     return real.view(np.complex64).reshape(shape).swapaxes(0, 1)

@@ -56,11 +56,13 @@ def scan_methods(scan: LinkScan) -> str:
     return (
         f"Links were sought at {describe(scan.band)} in "
         f"{counted(cells['fmin'].nunique(), 'band')} of about half an octave, with "
-        f"sine-tapered windows of {' to '.join(lengths)} ms that were moved by a third "
-        f"of their length ({counted(len(cells), 'time-frequency cell')}). Each "
-        f"window's cross-spectrum was compared with that of {against}, after "
+        f"sine-tapered windows of {' to '.join(lengths)} ms that were moved by about a "
+        f"third of their length ({counted(len(cells), 'time-frequency cell')}). "
+        f"Each window's cross-spectrum was compared with that of {against}, after "
         "subtracting each condition's evoked response."
-        f"{describe_test(scan, 'edges, windows and bands')} Links at the same or "
+        f"{describe_test(scan, 'edges, windows and bands')} A link had to exceed a "
+        "tenth of the evoked variation that was removed at its nodes, in overlapping "
+        "windows of the same or a lower band. Links at the same or "
         "adjacent nodes in neighbouring cells were joined. Their extents include the "
         "blur of the windows, and were not themselves tested."
         f"{contrasts}"
@@ -96,8 +98,9 @@ def _describe_missed(scan: LinkScan, links: Links | None) -> list[str]:
     for row in scan.table[~scan.table["ocular"]].itertuples():
         if reason := _why_missed(row, links):
             missed.setdefault(reason, []).append(f"{row.node_1}–{row.node_2}")
+    what = "the timing of " * (links.states.n_states == 1)
     return [
-        f"The states miss {enumerate_some(names, _MOST_NAMED)}: {reason}."
+        f"The states miss {what}{enumerate_some(names, _MOST_NAMED)}: {reason}."
         for reason, names in missed.items()
     ]
 

@@ -52,7 +52,7 @@ def _make_panels(n_heads: int) -> tuple[Figure, list[Axes]]:
     # The layout misjudges the room that titles above square axes need.
     figure.set_layout_engine("constrained", rect=(0, 0, 1, 0.985))
     sides = figure.add_gridspec(1, len(widths), width_ratios=widths)
-    panels = [figure.add_subplot(place) for place in sides[0].subgridspec(2, 1)]
+    panels = list(sides[0].subgridspec(2, 1).subplots())
     if n_heads:
         grid = sides[1].subgridspec(min(n_heads, 2), n_columns, hspace=0.08)
         panels += [figure.add_subplot(grid[index]) for index in range(n_heads)]
@@ -123,7 +123,8 @@ def _draw_evidence(axes: Axes, scan: Any, shown: Any) -> None:
             va="center",
             weight="bold",
             path_effects=[withStroke(linewidth=3, foreground="white")],
-            **style | {"zorder": 5},
+            color=color,
+            zorder=5,
         )
     found = "" if len(shown) else ": no link"
     if len(shown) < len(scan.table):

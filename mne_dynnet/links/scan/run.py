@@ -183,9 +183,10 @@ def _scan(
     )
     if tests.edge_test is None:
         raise NotApplicableError(describe_too_few(tests, pooled.alpha, conditions))
+    means = tests.edge_test.mean
     tests = replace(tests, links=beyond_variation(pooled, grid, tests))
     near = adjacent_nodes(pooled.layout, len(pooled.first.names))
-    joined = join_cells(tests.links, tests.edge_test.mean, grid.cells, near)
+    joined = join_cells(tests.links, means, grid.cells, near)
     peaks = replace(tests, links=[links[0] for links in joined])
     remeasure(pooled, peaks, conditions, first_group)
     notes = []

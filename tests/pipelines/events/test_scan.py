@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import mne
@@ -47,7 +48,15 @@ def test_the_report_says_why_the_states_miss_a_link(
 ):
     links = dn.find_links(cohort, states, band=band, random_state=0)
     [line] = describe_scan(analysis.scan, links)
-    assert "The states miss F3–P4" in line and reason in line
+    assert re.search(f"The states miss (the timing of )?F3–P4: .*{reason}", line)
+
+
+def test_the_pipeline_scans_as_the_function_does(cohort, analysis):
+    alone = dn.scan_links(cohort, random_state=0)
+    extents = ["tmin", "tmax", "fmin", "fmax", "window"]
+    pd.testing.assert_frame_equal(alone.cells[extents], analysis.scan.cells[extents])
+    strength = alone.table["strength"].tolist()
+    assert analysis.scan.table["strength"].tolist() == pytest.approx(strength, rel=0.02)
 
 
 def test_a_link_at_other_nodes_does_not_hide_a_miss(analysis):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ....connectivity.bands import Band, describe
@@ -60,7 +61,7 @@ def compute(run: EventRun[EventOptions]) -> None:
             "scan",
             scan_trials,
             {label: trials[label] for label in design.labels},
-            run.times,
+            _analysed_times(run),
             owners=design.owners,
             baseline=(options.key_graphs or {}).get("baseline"),
             conditions=design.conditions,
@@ -114,6 +115,13 @@ def _choose_band(run: EventRun[EventOptions]) -> Band:
     sfreq = next(iter(run.recordings.values())).grid.sfreq
     highest = min(_FREQUENCIES[1], _HIGHEST_SHARE * sfreq)
     return max(_FREQUENCIES[0], low or 0), min(highest, high or highest)
+
+
+def _analysed_times(run: EventRun[EventOptions]) -> np.ndarray:
+    """Return every sample but the padding, so that ``decim`` moves no cell."""
+    grid = next(iter(run.recordings.values())).grid
+    n_padded = round((settings_of(run.analysis).margin or 0) * grid.sfreq)
+    return grid.times()[n_padded : grid.n_times - n_padded]
 
 
 def _two_groups(run: EventRun[EventOptions]) -> dict[str, str] | None:
