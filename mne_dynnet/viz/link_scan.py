@@ -52,7 +52,8 @@ def _make_panels(n_heads: int) -> tuple[Figure, list[Axes]]:
     # The layout misjudges the room that titles above square axes need.
     figure.set_layout_engine("constrained", rect=(0, 0, 1, 0.985))
     sides = figure.add_gridspec(1, len(widths), width_ratios=widths)
-    panels = list(sides[0].subgridspec(2, 1).subplots())
+    maps = sides[0].subgridspec(2, 1)
+    panels = [figure.add_subplot(maps[row]) for row in range(2)]
     if n_heads:
         grid = sides[1].subgridspec(min(n_heads, 2), n_columns, hspace=0.08)
         panels += [figure.add_subplot(grid[index]) for index in range(n_heads)]
