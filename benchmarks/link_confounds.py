@@ -139,6 +139,8 @@ CASES: dict[str, Case] = {
     "gain_weak": planted("evoked_gain", strength=0.75),
     "gain_strong": planted("evoked_gain", strength=8),
     "jitter_weak": planted("evoked_large_jitter", strength=0.75),
+    "jitter_alpha": planted("evoked_large_jitter", {"band": (8, 13)}),
+    "jitter_beta": planted("evoked_large_jitter", {"band": (13, 30)}),
     "jitter_weak_48": jitter_in_48_subjects(0.75),
     "jitter_faint_48": jitter_in_48_subjects(0.4),
     "gain_groups": groups_that_vary_unequally,
