@@ -4,8 +4,8 @@
 
 Each study has 12 subjects with 64 electrodes and two conditions. It runs on one core,
 and its report is written. A timer samples the call stack, and the processor time since
-the last sample goes to the correction whose code is running. The first run is
-discarded, because it includes imports and compilation.
+the last sample goes to the correction whose code is running. Two subjects are analysed
+beforehand, so that imports and compilation do not count.
 """
 
 import signal
@@ -14,6 +14,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import FrameType
@@ -35,7 +36,7 @@ CORRECTIONS = {
     "reliability": "reliability _lag_reverses",
 }
 OWNERS = {name: step for step, names in CORRECTIONS.items() for name in names.split()}
-N_RUNS, INTERVAL = 2, 0.002
+INTERVAL = 0.002
 
 
 def correction_of(frame: FrameType | None) -> str:
@@ -69,12 +70,13 @@ def sample_times(run: Callable[[], object], label: Callable = correction_of) -> 
     return seconds
 
 
-def simulated() -> tuple[list, dict]:
+def simulated() -> tuple[dict, dict]:
     """Return Epochs without delays, with an EOG, evoked saccades and a coupled pair."""
     cohort = dn.simulation.simulate_links(
         "pair_with_saccades", 12, 100, background=real_rest()[0].info, random_state=0
     )
-    return cohort.epochs, {"conditions": ("left", "right")}
+    subjects = {f"S{number:03}": one for number, one in enumerate(cohort.epochs)}
+    return subjects, {"conditions": ("left", "right")}
 
 
 def imagery() -> tuple[dict, dict]:
@@ -84,7 +86,7 @@ def imagery() -> tuple[dict, dict]:
     return files, {"conditions": ("T1", "T2"), "tmin": -1, "tmax": 2.5}
 
 
-def analyze(inputs: list | dict, options: dict) -> None:
+def analyze(inputs: dict, options: dict) -> None:
     # A study starts without the head models that an earlier one has left.
     leakage.sphere_leakage.cache_clear()
     eyes.place_eyes.cache_clear()
@@ -98,9 +100,9 @@ if __name__ == "__main__":
     print(hardware())
     studies = {"simulated": simulated, "imagery": imagery}
     for name in sys.argv[1:] or studies:
-        run = partial(analyze, *studies[name]())
-        run()
-        seconds = pd.DataFrame(sample_times(run) for _ in range(N_RUNS)).mean()
+        inputs, options = studies[name]()
+        analyze(dict(islice(inputs.items(), 2)), options)
+        seconds = pd.Series(sample_times(partial(analyze, inputs, options)))
         added = seconds.drop("the rest") / seconds["the rest"]
         print(f"{name}: {seconds.sum():.1f} s, of which the corrections add", end=" ")
         print(f"{added.sum():.1%}", added.map("{:.1%}".format).to_dict(), flush=True)

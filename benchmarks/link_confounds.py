@@ -54,6 +54,11 @@ def planted(scene: str, find: dict | None = None, **options: object) -> Case:
     return make
 
 
+def pair_without_ssp(seed: int) -> tuple[LinkCohort, dict]:
+    """Return the control for ``pair_with_ssp``: the same sensors, not cleaned."""
+    return dn.simulation.simulate_links("pair_0", random_state=seed, **vectorview()), {}
+
+
 def groups_that_vary_unequally(seed: int) -> tuple[LinkCohort, dict]:
     """Return groups with responses of one size, whose gain varies only in the first."""
     truth = cohort("evoked_gain", "real", 1000 + seed)
@@ -134,6 +139,7 @@ CASES: dict[str, Case] = {
 } | {
     "travelling_wave": planted("travelling_wave", {"band": (8, 13)}),
     "delays_strong": planted("delays", strength=8),
+    "pair_without_ssp": pair_without_ssp,
     "maxwell_306": maxwell_filtered("unrelated"),
     "pair_with_maxwell_306": maxwell_filtered("pair_0"),
     "gain_weak": planted("evoked_gain", strength=0.75),
