@@ -12,8 +12,8 @@ import argparse
 import time
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 
 import mne
 import numpy as np
@@ -146,9 +146,13 @@ def without_baseline(make: Callable[[str, int], Case], name: str, seed: int) -> 
     return case
 
 
+#: Twelve seeds in a row each take one subject of the same background.
+shared_background = lru_cache(maxsize=1)(background)
+
+
 def one_subject(name: str, seed: int) -> Case:
-    truth = background(name, seed // 12)
-    truth.epochs[:] = [truth.epochs[seed % 12]]
+    truth = shared_background(name, seed // 12)
+    truth = replace(truth, epochs=[truth.epochs[seed % 12]])
     for burst in (THETA, BETA):
         plant(truth.epochs, burst, 2, None, seed)
     return Case(truth)

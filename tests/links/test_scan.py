@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 import mne_dynnet as dn
 from mne_dynnet._utils.errors import NotApplicableError
-from mne_dynnet.links.scan.grid import make_grid
+from mne_dynnet.links.scan.grid import Cell, make_grid
+from mne_dynnet.links.scan.joining import join_cells
+from mne_dynnet.links.table import Link
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only lagged links are tested")
 SFREQ = 100.0
@@ -73,6 +75,19 @@ def test_one_pair_at_other_times_or_frequencies_gives_separate_links():
 def test_a_lag_that_turns_round_starts_another_link():
     result = scan(noise_with([(0, 1, 20, 0.1, 0.5, 90), (0, 1, 20, 0.5, 0.9, -90)]))
     assert sorted(result.table["peak_time"] < 0.5) == [False, True]
+
+
+def test_a_cell_of_another_phase_within_a_link_is_part_of_it():
+    cells = [
+        Cell(tmin, tmin + 0.1, *band, 0.3)
+        for band in [(4, 6), (6, 8)]
+        for tmin in (0, 0.1, 0.2)
+    ]
+    means = np.zeros((3, len(cells), 1))
+    means[0, :, 0] = [2, 3, -1, -1, 2, 0]
+    links = [Link((), cell, 0, np.eye(3)[0], edges=[0]) for cell in range(5)]
+    joined = join_cells(links, means, cells, np.eye(2, dtype=bool))
+    assert [[link.state for link in own] for own in joined] == [[1, 0, 4, 3], [2]]
 
 
 def test_steady_rhythms_that_lock_are_found_without_a_change_in_power(scene):

@@ -15,6 +15,8 @@ from .grid import Cell, overlap_in_time
 # diagonal neighbours too.
 _NEIGHBOUR, _REACH = 3, 1.5
 
+Extent = tuple[float, float, float, float]
+
 
 def join_cells(
     links: Sequence[Link], means: np.ndarray, cells: Sequence[Cell], near: np.ndarray
@@ -26,28 +28,37 @@ def join_cells(
     """
     ends = np.transpose(np.triu_indices(len(near), 1))
 
-    def is_like(peak: Link, other: Link) -> bool:
+    def has_same_ends(peak: Link, other: Link) -> bool:
         # The test has already told the links of one cell apart.
-        if other.state == peak.state:
-            return False
-        strengths = peak.weights @ means[:, [peak.state, other.state], peak.edge]
-        return strengths.prod() > 0 and (
+        return other.state != peak.state and (
             other.edge in peak.edges
             or peak.edge in other.edges
             or are_adjacent(ends[peak.edge], ends[other.edge], near)
         )
 
+    def has_same_phase(peak: Link, other: Link) -> bool:
+        strengths = peak.weights @ means[:, [peak.state, other.state], peak.edge]
+        return bool(strengths.prod() > 0)
+
     waiting = sorted(links, key=lambda one: -edge_sizes(means[:, one.state, one.edge]))
     joined = []
     while waiting:
         peak = waiting[0]
-        alike = [peak, *(other for other in waiting if is_like(peak, other))]
-        touching = _touching([cells[one.state] for one in alike])
-        labels = connected_components(touching, directed=False)[1]
-        joined.append([alike[index] for index in np.flatnonzero(labels == labels[0])])
+        same = [peak, *(other for other in waiting if has_same_ends(peak, other))]
+        alike = [cells[one.state] for one in same if has_same_phase(peak, one)]
+        labels = connected_components(_touching(alike), directed=False)[1]
+        extent = bound_cells([alike[i] for i in np.flatnonzero(labels == labels[0])])
+        # An abrupt onset has a phase of its own, but is part of the link around it.
+        joined.append([one for one in same if _lies_in(cells[one.state], extent)])
         taken = set(map(id, joined[-1]))
         waiting = [one for one in waiting if id(one) not in taken]
     return joined
+
+
+def bound_cells(cells: Sequence[Cell]) -> Extent:
+    """Return the first and last time, and the lowest and highest frequency."""
+    tmin, tmax, fmin, fmax, _ = zip(*cells, strict=True)
+    return min(tmin), max(tmax), min(fmin), max(fmax)
 
 
 def adjacent_nodes(layout: SensorLayout | None, n_nodes: int) -> np.ndarray:
@@ -69,3 +80,8 @@ def _touching(cells: Sequence[Cell]) -> np.ndarray:
     """Mark the pairs of cells whose bands meet and whose windows overlap."""
     fmin, fmax = np.transpose([(cell.fmin, cell.fmax) for cell in cells])
     return overlap_in_time(cells) & (fmin[:, None] <= fmax) & (fmax[:, None] >= fmin)
+
+
+def _lies_in(cell: Cell, extent: Extent) -> bool:
+    tmin, tmax, fmin, fmax = extent
+    return tmin <= cell.time <= tmax and fmin <= cell.fmin and cell.fmax <= fmax

@@ -25,7 +25,7 @@ from ..subjects import check_size, list_epochs, name_comparison, read_subjects
 from ..table import Link, LinkTests, run_link_tests
 from ..trials import BandTrials
 from .grid import Grid, make_grid
-from .joining import adjacent_nodes, join_cells
+from .joining import adjacent_nodes, bound_cells, join_cells
 from .residuals import beyond_variation
 from .result import LinkScan
 
@@ -202,7 +202,7 @@ def _scan(
     return LinkScan(
         names=pooled.first.names,
         layout=pooled.layout,
-        table=_tabulate(peaks, joined, cells),
+        table=_tabulate(peaks, joined, grid),
         cells=cells,
         link_cells=link_cells,
         activity=tests.activity,
@@ -235,16 +235,12 @@ def _evidence(tests: LinkTests, alpha: float) -> np.ndarray:
     return smallest
 
 
-def _tabulate(
-    peaks: LinkTests, joined: list[list[Link]], cells: pd.DataFrame
-) -> pd.DataFrame:
+def _tabulate(peaks: LinkTests, joined: list[list[Link]], grid: Grid) -> pd.DataFrame:
     """Describe each link by its strongest cell, and add the extent of all its cells."""
     rows = []
     for links in joined:
-        own = cells.iloc[[link.state for link in links]]
-        tmin, tmax, fmin, fmax = own.iloc[0][["tmin", "tmax", "fmin", "fmax"]]
-        extent = own.tmin.min(), own.tmax.max(), own.fmin.min(), own.fmax.max()
-        rows.append((*extent, (tmin + tmax) / 2, (fmin + fmax) / 2))
+        own = [grid.cells[link.state] for link in links]
+        rows.append((*bound_cells(own), own[0].time, (own[0].fmin + own[0].fmax) / 2))
     columns = ["tmin", "tmax", "fmin", "fmax", "peak_time", "peak_freq"]
     extents = pd.DataFrame(rows, columns=columns, dtype=float)
     table = peaks.table.drop(columns="state")
