@@ -135,6 +135,14 @@ def uncoupled(epochs, volunteer, rng, gains=1.0) -> None:
     plant(epochs, volunteer, rng, [Source("F3"), Source("P4")], 3, gains)
 
 
+def steady_link_and_sources(epochs, volunteer, rng) -> None:
+    cycles = rng.uniform(5, 7, (len(epochs), 1)) * epochs.times
+    phases = 2 * np.pi * (cycles + rng.random((len(epochs), 1)))
+    courses = [np.cos(phases), np.cos(phases - np.pi / 3)]
+    plant(epochs, volunteer, rng, [Source("F3"), Source("P4")], 2, courses=courses)
+    uncoupled(epochs, volunteer, rng)
+
+
 def uncoupled_in_one(epochs, volunteer, rng) -> None:
     uncoupled(epochs, volunteer, rng, split(epochs))
 
@@ -182,6 +190,9 @@ NULLS = {
     "Evoked responses with 25 ms of jitter": Case("evoked_large_jitter", 2, NEAR),
     "The same at 0.75": Case("evoked_large_jitter", 0.75, NEAR),
     "The same at 0.4": Case("evoked_large_jitter", 0.4, NEAR),
+    "A steady link, and uncoupled sources after the event": Case(
+        pairs=NEAR, change=steady_link_and_sources
+    ),
     "One subject, two uncoupled sources": Case("unrelated", 2, NEAR, n_subjects=1),
     "Conditions of 10 and 50 trials, a link in both": Case(
         "pair_60", 2, FAR, unequal, "conditions"

@@ -108,7 +108,8 @@ def planned_methods(by_band: ByBand) -> Iterator[str]:
     family = "pairs and bands" if None not in by_band else "pairs and states"
     yield (
         f"We used t tests over {links.replicates} with heteroscedasticity-consistent "
-        f"standard errors{omnibus}. An effect also had to hold for coherency, so that "
+        f"standard errors{omnibus}. An effect also had to hold for coherency, and "
+        "for the cross-spectrum multiplied by the square root of power, so that "
         "a difference in power alone could not produce it. In each effect, p-values "
         f"and {100 * (1 - links.alpha):g}% confidence intervals were "
         f"Bonferroni-corrected over the planned tests of all {family}."

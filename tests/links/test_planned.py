@@ -158,6 +158,30 @@ def test_a_difference_in_power_is_not_one_in_coupling():
     assert_intervals_agree(table)
 
 
+def test_an_added_uncoupled_source_does_not_weaken_a_link():
+    subjects, rng = [], np.random.default_rng(0)
+    for seed in range(12):
+        epochs = unplaced(seed, np.eye(4, 2), n_trials=200).crop(0)
+        phases = 2 * np.pi * (6 * epochs.times + rng.random((50, 2, 1)))
+        epochs.get_data(copy=False)[::4, :2] += 1.5e-5 * np.cos(phases)
+        subjects.append(epochs)
+    table = plan_unplaced(subjects, [("A", "B")], (), conditions=("a", "b")).planned
+    tested = row(table, "A", "lagged", 0)
+    # Both the weighted cross-spectrum and the coherency fall.
+    assert tested.estimate < -3 * tested.standard_error and tested.coherency < -0.3
+    assert tested.p_value > 0.05 and "power" in tested.note
+    assert_intervals_agree(table)
+
+
+def test_a_varying_evoked_response_gets_a_note_and_a_plain_link_does_not(
+    scene, planted
+):
+    assert row(planted.planned, "F3", "lagged").note == ""
+    table = plan(scene("pair_on_evoked"), PAIRS[:1]).planned
+    found = table[table["p_value"] <= 0.05]
+    assert len(found) and found["note"].str.contains("evoked").all()
+
+
 def test_groups_and_their_interaction_with_conditions():
     subjects = [unplaced(seed, np.eye(4, 2) * (seed < 5)) for seed in range(10)]
     groups = ["with"] * 5 + ["without"] * 5

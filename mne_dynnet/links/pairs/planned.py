@@ -223,17 +223,20 @@ def _choose_measures(
     """Return the measure that is reported, and then those that have to confirm it.
 
     A cross-spectrum follows the gain of a coupled signal, which coherency ignores.
-    Coherency follows added uncoupled signal, which a cross-spectrum ignores.
+    Added uncoupled signal lowers coherency, and through the weights against artefacts
+    it lowers the cross-spectrum a little too; the amplified change outweighs that.
     """
     # In a comparison, any fixed weights of state and baseline ignore the gain. Those of
     # their power keep a quiet baseline from adding as much noise as the state does.
     shares = known_mean([one.side_shares for one in spectra])
     weights = 1.0 if effect.kind == "mean" else shares
-    measures = [lambda one: one.change, lambda one: one.weigh_coherency(weights)]
-    if not is_within_recordings(effect):
-        # Here the unit differs between the sides, and grows with the state's power.
-        measures.append(lambda one: one.change_against_reference)
-    return measures
+    # Between recordings, the usual unit would grow with the state's power on one side.
+    between = not is_within_recordings(effect)
+    return [
+        lambda one: one.change,
+        lambda one: one.weigh_coherency(weights),
+        lambda one: one.amplified_change(against_reference=between),
+    ]
 
 
 def _estimate(effect: Effect, values: np.ndarray) -> _Estimates:

@@ -45,11 +45,6 @@ class PairSpectra:
         return _less_reference(self.cross) / self.unit
 
     @property
-    def change_against_reference(self) -> np.ndarray:
-        """The same change, as a share of the power in the reference alone."""
-        return _less_reference(self.cross) / self._mean_power(slice(-1, None))
-
-    @property
     def coherency(self) -> np.ndarray:
         """The state's coherency less its reference's."""
         return self.weigh_coherency(1.0)
@@ -61,17 +56,16 @@ class PairSpectra:
         return np.array(list(map(self._mean_power, sides))) / self.unit
 
     def weigh_coherency(self, weights: np.ndarray | float) -> np.ndarray:
-        """Return the change in coherency, with a weight for each side and pair.
+        """Return the change in coherency, with a weight for each side and pair."""
+        return _less_reference(weights * self._times_power(-1.0))
 
-        The coherency of a few trials is biased towards zero. So each run gets the
-        first-order approximation about that of all runs, which is also their mean.
+    def amplified_change(self, against_reference: bool) -> np.ndarray:
+        """Return the change after multiplying each side by the root of its power.
+
+        Its unit follows from ``unit``, or from the power of the reference alone.
         """
-        power = self.power.mean(axis=1, keepdims=True)
-        power = np.where(power > 0, power, np.nan)
-        scaled = self.cross / np.sqrt(power.prod(axis=-1, keepdims=True))
-        excess = (self.power / power).mean(axis=-1, keepdims=True) - 1
-        coherency = scaled - scaled.mean(axis=1, keepdims=True) * excess
-        return _less_reference(weights * coherency)
+        unit = self._mean_power(slice(-1, None)) if against_reference else self.unit
+        return _less_reference(self._times_power(0.5)) / unit**1.5
 
     @property
     def level(self) -> np.ndarray:
@@ -82,6 +76,18 @@ class PairSpectra:
         """Return the change in power of both ends and then of every node, by pair."""
         changes = _less_reference(self.power), self.node_changes[:, :, states]
         return np.concatenate(changes, axis=-1) / self.unit
+
+    def _times_power(self, exponent: float) -> np.ndarray:
+        """Return the cross-spectra times the ends' power, raised to an exponent.
+
+        That product is biased in a few trials. So each run gets the first-order
+        approximation about the value of all runs, which is also their mean.
+        """
+        power = self.power.mean(axis=1, keepdims=True)
+        power = np.where(power > 0, power, np.nan)
+        scaled = self.cross * power.prod(axis=-1, keepdims=True) ** (exponent / 2)
+        excess = (self.power / power).mean(axis=-1, keepdims=True) - 1
+        return scaled + exponent * scaled.mean(axis=1, keepdims=True) * excess
 
     def _mean_power(self, sides: slice) -> np.ndarray:
         # Weighting by trials keeps the unit uncorrelated with a difference between
