@@ -1,7 +1,7 @@
 """Count the false alarms and the hits of the tests between resting conditions.
 
-Give ``cohorts``, ``blocks``, ``steady``, ``states`` or ``eyes`` to run one part. The
-background is real EEG of the EEG Motor Movement/Imagery data set, which MNE downloads.
+Name scenes, or ``blocks``, ``power``, ``steady``, ``states`` or ``eyes``, to run only
+those. The background is the EEG Motor Movement/Imagery data set, which MNE downloads.
 Set ``LINKS_CACHE`` to a folder to keep the head model.
 """
 
@@ -9,7 +9,7 @@ import sys
 import time
 from collections import Counter
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import mne
 import numpy as np
@@ -31,18 +31,19 @@ from mne_dynnet.preprocessing.csd import csd_matrix
 from mne_dynnet.simulation.resting_sources import rhythm
 from mne_dynnet.states.recurring.annotations import divide_by_condition, join_adjoining
 from mne_dynnet.states.recurring.compare import compare_states
+from mne_dynnet.stats.effects import Effect
+from mne_dynnet.stats.model_tests import estimate_effect
 
 ALPHA, SITES, CONDITIONS = (8.0, 15.0), ("F3", "P4"), ("short", "long")
 SUBJECTS = tuple(f"s{number}" for number in VOLUNTEERS)
-#: Each subject is divided so many times, and a cohort takes one division of each.
-N_DIVISIONS = 16
-#: The cohorts of each scene. The first three are null, and the fourth is a confound.
+#: The number of cohorts, and of the random divisions of each subject that they draw
+#: from. The first three scenes are null for coupling, and the fourth is a confound.
 SCENES = {
-    "nothing": 200,
-    "gain": 200,
-    "uncoupled sources": 200,
-    "stronger pair": 40,
-    "coupling": 40,
+    "nothing": (200, 16),
+    "gain": (100, 10),
+    "uncoupled sources": (100, 10),
+    "stronger pair": (20, 4),
+    "coupling": (20, 4),
 }
 #: A source's amplitude at its nearest electrode, in SDs of the background's alpha band.
 STRENGTH = 0.7
@@ -183,36 +184,33 @@ def judge(design, spectra, networks, seed):
     return found
 
 
-def count_in_cohorts(rng):
+def count_in_cohorts(scene, rng):
     """Compare the conditions in 12 subjects, and one in 6 with the other in 6 more."""
     paired = Design(SUBJECTS, SUBJECTS).divide(
         CONDITIONS, dict.fromkeys(SUBJECTS, CONDITIONS)
     )
-    for scene, n_cohorts in SCENES.items():
-        n_divisions = min(N_DIVISIONS, n_cohorts // 5)
-        pool = [
-            [measure(scene, subject, number, rng) for number in range(n_divisions)]
-            for subject in range(len(SUBJECTS))
-        ]
-        counts = {"conditions": Counter(), "groups": Counter()}
-        for seed in range(n_cohorts):
-            spectra, networks = zip(
-                *(own[rng.integers(n_divisions)] for own in pool), strict=True
-            )
-            both = dict(zip(SUBJECTS, spectra, strict=True))
-            found = judge(paired, both, np.concatenate(networks), seed)
-            counts["conditions"].update({k: int(v) for k, v in found.items()})
-            sides = rng.permutation(len(SUBJECTS)) % 2
-            groups = tuple(CONDITIONS[side] for side in sides)
-            scores = tuple(rng.normal(size=len(SUBJECTS)))
-            design = Design(SUBJECTS, SUBJECTS, groups, score="score", scores=scores)
-            own = dict(zip(SUBJECTS, map(one_condition, spectra, sides), strict=True))
-            found = judge(
-                design, own, np.array(networks)[range(len(sides)), sides], seed
-            )
-            counts["groups"].update({k: int(v) for k, v in found.items()})
-        for effect, own in counts.items():
-            print(f"{scene}, {effect}, of {n_cohorts}: {dict(own)}", flush=True)
+    n_cohorts, n_divisions = SCENES[scene]
+    pool = [
+        [measure(scene, subject, number, rng) for number in range(n_divisions)]
+        for subject in range(len(SUBJECTS))
+    ]
+    counts = {"conditions": Counter(), "groups": Counter()}
+    for seed in range(n_cohorts):
+        spectra, networks = zip(
+            *(own[rng.integers(n_divisions)] for own in pool), strict=True
+        )
+        both = dict(zip(SUBJECTS, spectra, strict=True))
+        found = judge(paired, both, np.concatenate(networks), seed)
+        counts["conditions"].update({k: int(v) for k, v in found.items()})
+        sides = rng.permutation(len(SUBJECTS)) % 2
+        groups = tuple(CONDITIONS[side] for side in sides)
+        scores = tuple(rng.normal(size=len(SUBJECTS)))
+        design = Design(SUBJECTS, SUBJECTS, groups, score="score", scores=scores)
+        own = dict(zip(SUBJECTS, map(one_condition, spectra, sides), strict=True))
+        found = judge(design, own, np.array(networks)[range(len(sides)), sides], seed)
+        counts["groups"].update({k: int(v) for k, v in found.items()})
+    for effect, own in counts.items():
+        print(f"{scene}, {effect}, of {n_cohorts}: {dict(own)}", flush=True)
 
 
 def count_in_blocks(rng):
@@ -224,7 +222,7 @@ def count_in_blocks(rng):
             raw = mne.io.read_raw(path, preload=True).crop(0, 120, include_tmax=False)
             eegbci.standardize(raw)
             raw = mne.io.RawArray(raw.get_data(), raw.set_montage("standard_1005").info)
-            for scheme in ["first third"] + ["random blocks"] * 4:
+            for scheme in ["first third"] + ["random blocks"] * 2:
                 is_short = assign_blocks(raw.n_times, 30, 10, rng)
                 if scheme == "first third":
                     is_short = raw.times < 40
@@ -243,7 +241,32 @@ def count_in_blocks(rng):
     print({scheme: dict(own) for scheme, own in counts.items()}, flush=True)
 
 
-def count_steady_links(rng, n_cohorts=200):
+def count_power_effects(rng, n_cohorts=600):
+    """Test absolute power alone, dividing every subject anew in each cohort."""
+
+    def block_power(subject, minute):
+        raw = mne.io.RawArray(background(subject, minute)[0], real_rest()[subject].info)
+        spectra = reduce_segments(cut_segments([("", raw)]), ALPHA, most_blocks=10)
+        return spectra.block_power(None)
+
+    blocks = np.array(
+        [[block_power(k, minute) for minute in (0, 1)] for k in range(12)]
+    )
+    effect, names = Effect(SUBJECTS, within=(CONDITIONS,)), real_rest()[0].ch_names
+    for n_short in (3, 5):
+        count = 0
+        for _ in range(n_cohorts):
+            own = np.array([rng.permutation(one[rng.integers(2)]) for one in blocks])
+            sides = np.array(
+                [side.mean(axis=1) for side in np.split(own, [n_short], 1)]
+            )
+            count += estimate_effect(
+                effect, sides, names=names, correction="max_t", random_state=rng
+            ).significant.any()
+        print(f"Power, {6 * n_short} s of 60 s: {count} of {n_cohorts}", flush=True)
+
+
+def count_steady_links(rng, n_cohorts=100, n_draws=10):
     """Reverse segments in time at random, which keeps leakage and cancels all lags."""
 
     def reverse_some(subject, minute):
@@ -252,17 +275,17 @@ def count_steady_links(rng, n_cohorts=200):
         epochs = mne.EpochsArray(data, real_rest()[subject].info)
         return reduce_segments(cut_segments([("", epochs)]), ALPHA)
 
-    pool = [[reverse_some(k, n % 2) for n in range(N_DIVISIONS)] for k in range(12)]
+    pool = [[reverse_some(k, n % 2) for n in range(n_draws)] for k in range(12)]
     owners, count = dict(zip(SUBJECTS, SUBJECTS, strict=True)), 0
     for seed in range(n_cohorts):
-        drawn = [own[rng.integers(N_DIVISIONS)] for own in pool]
+        drawn = [own[rng.integers(n_draws)] for own in pool]
         spectra = dict(zip(SUBJECTS, drawn, strict=True))
         options = {"effects": {}, "random_state": seed, "n_jobs": 1}
         count += len(resting_links(spectra, owners=owners, **options).table) > 0
     print(f"A steady link in {count} of {n_cohorts} cohorts", flush=True)
 
 
-def count_state_effects(rng, n_cohorts=400):
+def count_state_effects(rng, n_cohorts=200):
     """Compare the real states between 30 and 90 s of random blocks."""
     locking = configure_estimator("ciplv").set_params(band=ALPHA)
     windows = [capabilities_of(locking).windowed_networks(raw) for raw in real_rest()]
@@ -325,8 +348,9 @@ def compare_eyes():
 def main(parts):
     mne.set_log_level("error")
     counting = {
-        "cohorts": count_in_cohorts,
+        **{scene: partial(count_in_cohorts, scene) for scene in SCENES},
         "blocks": count_in_blocks,
+        "power": count_power_effects,
         "steady": count_steady_links,
         "states": count_state_effects,
     }
@@ -337,4 +361,4 @@ def main(parts):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["cohorts", "blocks", "steady", "states", "eyes"])
+    main(sys.argv[1:] or [*SCENES, "blocks", "power", "steady", "states", "eyes"])

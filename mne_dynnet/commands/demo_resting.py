@@ -12,7 +12,8 @@ _COUNTS: dict[str, Any] = {
 }
 _ABOUT = (
     "These data are simulated: 248 MEG sensors, with blinks and heartbeat. In "
-    "controls, left frontal delta phase modulates right parietal beta amplitude; in "
+    "controls, left frontal delta (0.5–4 Hz) phase modulates right parietal beta "
+    "(15–30 Hz) amplitude; in "
     "patients, right frontal delta modulates left parietal beta. Nothing else differs. "
     "To be quick, the demo takes one band pair, {n_nulls} nulls, {n_attacks} attacks, "
     "{n_permutations} label shuffles and {n_surrogates} surrogates; a study gets five, "

@@ -61,7 +61,7 @@ def test_numbers_equal_the_functions_called_by_hand(cohort, planted):
 def test_bands_past_nyquist_are_skipped_with_a_note(planted):
     assert planted.bands == ["delta-beta", "theta-beta"]
     notes = " ".join(planted.warnings["message"])
-    assert "Skipped beta-gamma2: a sampling rate of 100 Hz cannot hold 45–80" in notes
+    assert "gamma2 (15–30 Hz and 45–80 Hz): a sampling rate of 100 Hz cannot" in notes
     assert "Skipped gamma power" in notes
     assert_allclose(planted.power.sum("band"), 1)
 

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...._runtime.logging import warn
+from ...._runtime.threads import map_threads
 from ...._utils.errors import NotApplicableError
 from ....connectivity.bands import BANDS, Band, describe_named
 from ....design.design import name_part
@@ -154,22 +155,35 @@ def _find_links(
 
 
 def _measure_spectra(
-    prepared: PreparedRecording, *, bands: Mapping[str, Band], most_blocks: int
+    prepared: PreparedRecording,
+    *,
+    bands: Mapping[str, Band],
+    most_blocks: int,
+    n_jobs: int,
 ) -> dict[str, SegmentSpectra]:
     """Return the spectra in each band that the recording's segments allow."""
     segments, repairs = cut_segments(prepared.conditions()), prepared.recording.repairs
     if segments is None:
         return {}
     interpolated = [repairs.names[name] for name in repairs.interpolated]
-    spectra = {}
-    for name, band in bands.items():
+
+    def reduce(name: str) -> SegmentSpectra | None:
         try:
-            spectra[name] = reduce_segments(
-                segments, band, interpolated=interpolated, most_blocks=most_blocks
+            return reduce_segments(
+                segments,
+                bands[name],
+                interpolated=interpolated,
+                most_blocks=most_blocks,
             )
         except NotApplicableError as error:
-            warn(f"Left out of the links in {describe_named(name, band)}: {error}")
-    return spectra
+            warn(
+                f"Left out of the links in {describe_named(name, bands[name])}: {error}"
+            )
+            return None
+
+    # One thread for each band keeps the rounding the same for any n_jobs.
+    spectra = zip(bands, map_threads(reduce, bands, n_jobs), strict=True)
+    return {name: one for name, one in spectra if one is not None}
 
 
 STEP: Step[RestingRun, RestingAnalysis] = Step(

@@ -35,7 +35,7 @@ def plan(run: RestingRun) -> None:
     first = next(iter(run.recordings.values()))
     bands = _fit_bands(run, first.grid.sfreq)
     check_result_size(
-        12 * len(run.recordings) * len(bands) * len(first.repairs.names) ** 2,
+        12 * len(run.parts.labels) * len(bands) * len(first.repairs.names) ** 2,
         "choose fewer bands or picks",
     )
     usable = study.map(
