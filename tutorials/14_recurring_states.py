@@ -28,7 +28,7 @@ mne.set_log_level("error")
 
 
 def alpha_windows(raw):
-    """Return the alpha phase locking of each window."""
+    """Return the phase locking of each window in alpha, here 8–13 Hz."""
     return dn.phase_connectivity(
         raw,
         range(8, 14),

@@ -3,8 +3,8 @@ A resting study: eyes open and closed
 =====================================
 
 Twelve people rest for a minute with their eyes open and a minute with them closed. One
-call asks whether their networks are more than chance, whether they repeat, and how the
-two conditions differ. :doc:`/resting` has the options.
+call asks which sites are coupled, whether the networks are more than chance, and how
+the two conditions differ. :doc:`/resting` has the options.
 
 The data are from the EEG Motor Movement/Imagery set on PhysioNet (Schalk et al., 2004;
 Goldberger et al., 2000).
@@ -13,31 +13,49 @@ Goldberger et al., 2000).
 # %%
 # Run the study
 # -------------
-# Every subject is in both conditions, which makes the tests paired. We take lagged
-# phase locking in the alpha band, which instantaneous leakage cannot produce, on the
-# current source density. To be quick, there are few random networks and no attacks or
+# We join each person's two minutes into one recording with the annotations ``"open"``
+# and ``"closed"``, as many studies record them, and name these as ``conditions``. (For
+# separate files, a table of their subjects and conditions gives the same tests.) We
+# take lagged phase locking in the alpha band, which is 8–15 Hz here, on the current
+# source density. To be quick, there are few random networks and no attacks or
 # classifiers.
 
 import matplotlib.pyplot as plt
 import mne
-import pandas as pd
 from mne.datasets import eegbci
 
 import mne_dynnet as dn
 
 mne.set_log_level("error")
-table = pd.DataFrame(
-    {"file": str(path), "subject": subject, "condition": eyes}
-    for subject in (1, 2, 3, 4, 26, 38, 40, 50, 59, 64, 71, 79)
-    for eyes, run in {"open": 1, "closed": 2}.items()
-    for path in eegbci.load_data(subject, run, update_path=False)
-)
-files = table["file"].tolist()
-options = {"groups": table, "line_freq": 60, "n_repeats": 0, "random_state": 0}
+raws = {}
+for subject in (1, 2, 3, 4, 26, 38, 40, 50, 59, 64, 71, 79):
+    paths = eegbci.load_data(subject, [1, 2], update_path=False)
+    runs = [mne.io.read_raw(path, preload=True) for path in paths]
+    for run, eyes in zip(runs, ["open", "closed"], strict=True):
+        eegbci.standardize(run)
+        run.set_annotations(mne.Annotations(0, run.duration, eyes))
+    raws[f"S{subject:03}"] = mne.concatenate_raws(runs)
+
+options = {"conditions": ["closed", "open"], "line_freq": 60, "n_repeats": 0}
+options["random_state"] = 0
 locking = {"estimator": "ciplv", "bands": ["alpha"], "csd": True, **options}
 
-alpha = dn.analyze_resting(files, n_nulls=400, n_attacks=0, **locking)
+alpha = dn.analyze_resting(raws, n_nulls=400, n_attacks=0, states=True, **locking)
 print("Channel delays were", alpha.summary()["channel delays"])
+
+# %%
+# Which sites are coupled?
+# ------------------------
+# A link is coupling that the leakage of uncoupled sources cannot produce. One posterior
+# link is stronger with the eyes closed. Alpha power is also far higher there, which
+# alone would enlarge the cross-spectrum, so ``beyond_power`` says whether coherency
+# differs too. ``stability_1`` and ``stability_2`` show how sure the names of its two
+# ends are.
+
+contrast = alpha.links["alpha"].contrasts["conditions"]
+figure = contrast.plot()
+columns = ["node_1", "node_2", "p_value", "beyond_power", "stability_1", "stability_2"]
+print(contrast.to_data_frame()[columns].round(3).to_string(index=False))
 
 # %%
 # The amplifier's lags
@@ -50,7 +68,9 @@ print("Channel delays were", alpha.summary()["channel delays"])
 # lie over the parietal and occipital cortex. The two networks share hardly any of
 # their 60 strongest edges.
 
-recorded = dn.analyze_resting(files, align=False, n_surrogates=0, n_nulls=0, **locking)
+recorded = dn.analyze_resting(
+    raws, align=False, links=False, n_surrogates=0, n_nulls=0, **locking
+)
 figure, heads = plt.subplots(1, 2, figsize=(9, 4), layout="constrained")
 for head, analysis in zip(heads, [recorded, alpha], strict=True):
     closed = analysis.group_networks()["closed"]
@@ -60,9 +80,9 @@ for head, analysis in zip(heads, [recorded, alpha], strict=True):
 # %%
 # Is anything there?
 # ------------------
-# Each recording is tested against its own surrogates, and its first half is correlated
-# with its second. All but one of the 24 are above chance, but only the group's network
-# with the eyes closed repeats.
+# Each condition of each recording is tested against its own surrogates, and its first
+# half is correlated with its second. Nearly all are above chance, but only the group's
+# network with the eyes closed repeats.
 
 columns = ["group", "n_above_chance", "reliability", "group_reliability"]
 print(alpha.group_evidence[columns].round(2).to_string(index=False))
@@ -86,6 +106,15 @@ figure = alpha.plot()
 figure = efficiency.plot(alpha.layout, measure="Nodal efficiency")
 
 # %%
+# Stronger edges raise efficiency, however they are arranged. Once the networks are
+# scaled to the same mean weight, global efficiency no longer differs, whereas local
+# efficiency still does.
+
+scaled = alpha.tables()["scaled_tests"].set_index("family")
+measures = ["global_efficiency", "local_efficiency"]
+print(scaled.loc[measures, ["p_corrected", "p_corrected_scaled"]].round(3))
+
+# %%
 # Alpha is also far larger, and a stronger rhythm is measured with less noise. So these
 # data cannot tell tighter coupling from a clearer view of the same coupling.
 
@@ -106,17 +135,25 @@ figure = dn.viz.plot_hubs(sparse, {"rich club": alpha.rich_clubs["closed"].nodes
 # %%
 # Coupling between bands needs more data
 # --------------------------------------
-# The default estimator is phase-amplitude coupling. Many recordings exceed chance here
-# too, but the two halves of one hardly agree: it would take about ten minutes each.
+# The default estimator is phase-amplitude coupling, here of theta (4–8 Hz) and beta
+# (15–30 Hz). Many recordings exceed chance too, but the two halves of one hardly agree:
+# it would take about ten minutes each.
 # Some are flagged as the harmonics of one sharp waveform, such as a heartbeat.
 
 coupling = dn.analyze_resting(
-    files, bands=["theta-beta"], n_surrogates=19, n_nulls=0, **options
+    raws, bands=["theta-beta"], links=False, n_surrogates=19, n_nulls=0, **options
 )
 columns = ["group", "n_above_chance", "n_harmonics", "reliability", "seconds_needed"]
 print(coupling.group_evidence[columns].round(2).to_string(index=False))
 
 # %%
-# ``alpha.write("out")`` saves the report, which opens with this evidence, and every
-# table. ``states=True`` adds the states of
-# :ref:`sphx_glr_auto_tutorials_14_recurring_states.py`.
+# States against the annotations
+# ------------------------------
+# The :ref:`recurring states <sphx_glr_auto_tutorials_14_recurring_states.py>` were
+# found without the labels. One of them appears only while the eyes are closed.
+
+occupancy = alpha.tables()["state_annotations"]
+print(occupancy.pivot_table("occupancy", "description", "state").round(2))
+
+# %%
+# ``alpha.write("out")`` saves every table, and the report, which opens with the links.
