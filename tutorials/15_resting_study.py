@@ -112,7 +112,7 @@ figure = efficiency.plot(alpha.layout, measure="Nodal efficiency")
 
 scaled = alpha.tables()["scaled_tests"].set_index("family")
 measures = ["global_efficiency", "local_efficiency"]
-print(scaled.loc[measures, ["p_corrected", "p_corrected_scaled"]].round(3))
+print(scaled.loc[measures, ["p_corrected", "p_corrected_scaled"]].round(4))
 
 # %%
 # Alpha is also far larger, and a stronger rhythm is measured with less noise. So these
