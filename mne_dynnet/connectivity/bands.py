@@ -68,7 +68,8 @@ def read_band(argument: str, band: BandLike) -> Band:
     """Turn a band's name or edges into (low, high) in Hz."""
     if isinstance(band, str):
         if band not in BANDS:
-            raise ValueError(f"{argument} must be one of {list_bands()}; got {band!r}.")
+            known = ", ".join(describe_named(repr(n), b) for n, b in BANDS.items())
+            raise ValueError(f"{argument} must be one of {known}; got {band!r}.")
         return BANDS[band]
     try:
         low, high = (float(edge) for edge in band)

@@ -4,7 +4,12 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 from mne_dynnet.connectivity._coupling.filters import FilterBank
-from mne_dynnet.connectivity.bands import BANDS, filter_gain, modulation_depth
+from mne_dynnet.connectivity.bands import (
+    BANDS,
+    filter_gain,
+    modulation_depth,
+    read_band,
+)
 
 SFREQ = 1017.25
 
@@ -36,3 +41,11 @@ def test_a_modulated_tone_keeps_the_predicted_depth(name, frequency, depth):
     slope, level = np.polyfit(wave[3000:17_000], envelope[3000:17_000], 1)
     assert slope / level / 0.2 == pytest.approx(depth, abs=0.01)
     assert modulation_depth(band, frequency, SFREQ) == pytest.approx(depth, abs=0.01)
+
+
+def test_an_unknown_name_is_answered_with_the_limits_of_the_known_ones():
+    assert read_band("band", "mu") == (8, 13)
+    with pytest.raises(
+        ValueError, match=r"'alpha' \(8–15 Hz\), 'mu' \(8–13 Hz\).*'smr'"
+    ):
+        read_band("band", "smr")
