@@ -27,7 +27,7 @@ from motor_imagery import list_subjects, read_raw
 import mne_dynnet as dn
 from mne_dynnet.networks.containers import average_containers
 from mne_dynnet.pipelines.events.subsets import cover_trials, draw_trials
-from mne_dynnet.states.contrasts.edge_tests import contrast_networks
+from mne_dynnet.states.contrasts.edge_tests import contrast_networks, prepare_values
 from mne_dynnet.stats.effects import Effect
 from mne_dynnet.stats.permutation import max_statistic_p
 
@@ -141,7 +141,9 @@ def run_study(
     planted[: sizes[0], 0] = [value for _, value in drawn[: sizes[0]]]
     values = np.hstack([means, planted]).reshape(-1, len(drawn), means.shape[1] + 1)
     model, (fit, _) = effect.model, effect.fit(values)
-    t = model.statistics(model.draw(99, rng), model.prepare(effect.outcomes(values)))
+    t = model.statistics(
+        model.draw(99, rng), prepare_values(effect, effect.outcomes(values))
+    )
     significant = max_statistic_p(np.abs(t)) <= 0.05
     return {
         "false alarms per state": significant[:-1].any(),

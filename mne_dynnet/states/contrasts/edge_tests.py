@@ -18,7 +18,7 @@ from ...stats.copies import drop_copies
 from ...stats.corrections import CORRECTIONS, EdgeTest, entry_threshold
 from ...stats.effects import Effect
 from ...stats.sign_flips import check_permutations
-from ...stats.t_maps import FixedMaps
+from ...stats.t_maps import VARIANCE_FLOOR, FixedMaps
 from ..given import States, read_with_states, require_shared_timeline, state_means
 from ..series import read_timed
 from .result import NetworkContrast
@@ -93,6 +93,24 @@ def contrast_networks(
     )
 
 
+def prepare_values(effect: Effect, outcomes: np.ndarray) -> np.ndarray:
+    """Return outcome × subject × edge values as the model's permutations take them.
+
+    Groups that differ in noise count towards their common mean by their precision.
+    Otherwise the noisier group's error would enter the residuals of the others, and
+    the null distribution would be too narrow. No statistic of the data changes.
+    """
+    prepared = effect.model.prepare(outcomes)
+    if effect.exchangeable or effect.groups is None or effect.score is not None:
+        return prepared
+    residuals, groups = prepared.reshape(outcomes.shape), np.array(effect.groups)
+    weights = np.ones(len(groups), np.float32)
+    for own in (groups == name for name in effect.names):
+        weights[own] /= residuals[:, own].var(axis=1, ddof=1).mean() + VARIANCE_FLOOR
+    residuals -= (weights @ residuals)[:, None] / weights.sum()
+    return residuals.reshape(prepared.shape)
+
+
 def _per_state(
     effect: Effect,
     stack: Networks,
@@ -104,7 +122,7 @@ def _per_state(
 ) -> dict[str, Any]:
     model, shape = effect.model, means.shape[1:]
     values = means.reshape(-1, len(effect.subjects), means[0].size)
-    prepared = model.prepare(effect.outcomes(values)).reshape(-1, *shape)
+    prepared = prepare_values(effect, effect.outcomes(values)).reshape(-1, *shape)
     maps = FixedMaps(draws, prepared, model.statistics)
     test = EdgeTest(
         maps(0), maps, len(draws) - 1, model.degrees_of_freedom, stack.edges, model.rank
@@ -142,7 +160,7 @@ def _over_time(
     for time in range(shape[0]):
         now = values[:, :, time]
         estimate[time] = model.estimate(now)
-        now[:] = model.prepare(now).reshape(now.shape)
+        now[:] = prepare_values(effect, now).reshape(now.shape)
     threshold = entry_threshold(model.degrees_of_freedom, model.rank)
     p_values = time_cluster_p_values(
         values.reshape(-1, *shape), draws, model.statistics, threshold, n_jobs

@@ -267,7 +267,9 @@ def _list_comparisons(
     }
     conditions = run.measured("equal conditions") or conditions
     # A mean over subsets is less noisy than the network of a single one.
-    averaged = any(one["first"] is not None for one in reduced.values() if one)
+    subsets = [one for one in reduced.values() if one]
+    subsets += [one for own in conditions.values() for side in own for one in side]
+    averaged = any(one["first"] is not None for one in subsets)
     for name, effect in effects.items():
         effect = replace(effect, exchangeable=not averaged)
         parts = whole
