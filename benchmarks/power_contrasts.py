@@ -41,7 +41,7 @@ def read_background(subject: int) -> BandTrials:
     raw = read_raw(subject).set_annotations(None)
     epochs = mne.make_fixed_length_epochs(raw, 2.0, preload=True).shift_time(-0.7)
     # Only links need the model of leakage, which would take most of the time.
-    return replace(band_trials(epochs, "mu"), kind="")
+    return replace(band_trials(epochs, "mu"), kind="", metadata=None)
 
 
 def simulate(
@@ -144,7 +144,7 @@ def main(n_null: int, n_planted: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--n-null", type=int, default=400)
+    parser.add_argument("--n-null", type=int, default=300)
     parser.add_argument("--n-planted", type=int, default=40)
     arguments = parser.parse_args()
     mne.set_log_level("error")
