@@ -153,8 +153,10 @@ def run_study(
     }
 
 
-def make_epochs(data: np.ndarray, rng: np.random.Generator) -> mne.BaseEpochs:
-    codes = rng.permutation(np.repeat([1, 2], COUNTS[0]))
+def make_epochs(
+    data: np.ndarray, counts: tuple, rng: np.random.Generator
+) -> mne.BaseEpochs:
+    codes = rng.permutation(np.repeat([1, 2], counts))
     data = data[np.sort(rng.choice(len(data), len(codes), replace=False))]
     data = np.concatenate([plant(data, rng, STATE), data[:, 10:64:9]], axis=1)
     data[codes == 1] *= 2
@@ -167,11 +169,11 @@ def count_in_pipeline(n_studies: int) -> None:
     rng, pool = np.random.default_rng(0), [*map(read_trials, list_subjects("odd"))]
     options = {"conditions": ("a", "b"), "states": STATE, "decim": 2, "n_jobs": 1}
     options |= dict.fromkeys(["links", "key_graphs", "find_bads"], False)
-    for n_subjects in (1, 8):
+    for n_subjects, counts in ((8, (10, 40)), (1, (40, 120))):
         rows = []
         for _ in range(n_studies):
             drawn = rng.permutation(len(pool))[:n_subjects]
-            study = [make_epochs(pool[index], rng) for index in drawn]
+            study = [make_epochs(pool[index], counts, rng) for index in drawn]
             analysis = dn.analyze_events(study, random_state=rng, **options)
             timing = {f"timing of {k}": one for k, one in analysis.timing.items()}
             results = analysis.contrasts | timing

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -121,7 +122,9 @@ def estimate_power_effect(
         random_state=rng,
     )
     arrays = {k: v for k, v in vars(joint).items() if isinstance(v, np.ndarray)}
-    parts = {k: np.split(v, len(states), axis=-1) for k, v in arrays.items()}
+    parts: dict[str, Any] = {
+        k: np.split(v, len(states), axis=-1) for k, v in arrays.items()
+    }
     return {
         state: replace(joint, names=names, **{k: v[index] for k, v in parts.items()})
         for index, state in enumerate(states)
