@@ -26,6 +26,8 @@ RELEASED_CONTRASTS = {"power": "baseline", "equalize_trials": True}
 WORDING = {"warnings", "notes", "null"}
 # The release had no such field, so its files give the default.
 ADDED = {"channel_delays"}
+# Likewise, but other classes had a field of this name, which must stay as it was.
+ADDED_AT = {"/links/values"}
 # The one exception: the release tested power between conditions a second time here.
 # These maps now give the p-values of links.contrasts["conditions"], which are as they
 # were. The subjects' values and the estimates in the maps must not change.
@@ -181,7 +183,7 @@ def differences(new, old, place):
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_study_gives_its_released_numbers(study):
     changed = set(differences(study(), dn.read_result(path_of(study)), ""))
-    assert changed - SECOND_POWER_TEST == set()
+    assert changed - SECOND_POWER_TEST - ADDED_AT == set()
 
 
 def test_the_stored_studies_hold_findings_and_differ():
