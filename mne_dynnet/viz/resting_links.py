@@ -16,7 +16,7 @@ from .style import plain_text
 def plot_resting_links(rows: Mapping[str, Mapping[str, Any]]) -> Figure:
     """Draw `Links` by the title of their row and then by that of their band."""
     bands = list(dict.fromkeys(band for own in rows.values() for band in own))
-    size = max(6.4, 1.6 + 2.7 * len(bands)), 0.5 + 3.0 * len(rows)
+    size = 1.3 + 2.7 * len(bands), 0.5 + 3.0 * len(rows)
     figure = plt.figure(figsize=size, layout="constrained")
     panels = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
     for panel, (title, own) in zip(panels, rows.items(), strict=True):

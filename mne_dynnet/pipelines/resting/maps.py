@@ -12,7 +12,7 @@ from ...report.page import Page
 from ...viz.group_maps import plot_maps
 from .result import RestingAnalysis
 
-_READING = "Each group's mean, and their difference; marks show the significant nodes."
+_READING = "The two means, and their difference; marks show the significant nodes."
 
 
 def add_effects(

@@ -116,7 +116,7 @@ def test_the_planted_edge_is_found_in_its_condition(by_condition):
     closed, opened = by_condition.by_group(edges).values()
     assert_allclose(table["difference"], (closed - opened).mean(), rtol=1e-5)
     assert_allclose(table["statistic"], ttest_rel(closed, opened).statistic, rtol=1e-4)
-    assert "in alpha (8–15 Hz), 1 (higher in closed)" in by_condition.report().html[0]
+    assert "1 (higher in closed) in alpha (8–15 Hz)" in by_condition.report().html[0]
 
 
 def test_pooled_annotations_are_named_with_the_option(eyes, analyze):

@@ -70,7 +70,7 @@ def findings(analysis: RestingAnalysis) -> Iterator[str]:
     """Return a line for each effect that has significant edges."""
     for own in _by_effect(analysis).values():
         found = [
-            f"in {name_band(analysis, band)}, {_describe_edges(one)}"
+            f"{_describe_edges(one)} in {name_band(analysis, band)}"
             + " (a band at chance)" * (band in at_chance(analysis))
             for band, one in own.items()
             if _count_edges(one)
