@@ -117,7 +117,7 @@ def reduce_segments(
         blocks = np.array_split(trial_power(own, periods)[:, 0], n_blocks)
         decibels.append([known_mean(block) for block in blocks])
     return SegmentSpectra(
-        **vars(trials) | {"data": np.empty((0, *trials.data.shape[1:]), np.float32)},
+        **vars(replace(trials, data=trials.data[:0].copy())),
         conditions=conditions,
         packed=np.array(packed),
         units=np.array(units, float),

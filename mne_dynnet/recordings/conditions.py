@@ -30,7 +30,8 @@ def list_annotations(runs: Sequence[Data], conditions: Sequence[Event]) -> pd.Da
     Onsets are in seconds from the start of the joined runs. ``condition`` is an index
     into ``conditions``, or -1.
     """
-    rows, start = [], 0.0
+    rows: list[tuple] = []
+    start = 0.0
     for run in runs:
         marks = run.annotations[~find_breaks(run.annotations)]
         onsets = marks.onset - run.first_time + start

@@ -125,12 +125,13 @@ def describe_test(links: Links | LinkScan, family: str) -> str:
         interpolated = (
             " Electrodes that their neighbours do not predict were interpolated."
         )
+    is_rest = isinstance(links, Links) and at_rest(links.states)
     # Results that were stored before ocular links were marked lack these steps too.
     variation = (
         " Where the cohort had an evoked response, what its variation in gain and "
         "latency adds to the cross-spectrum was fitted by bounded least squares, and "
         "subtracted."
-    ) * ("ocular" in links.table and not at_rest(links.states))
+    ) * ("ocular" in links.table and not is_rest)
     if "ocular" in links.table and links.leakage not in (None, "regions"):
         zero_lag += (
             " Any dimensions that SSP, ICA or Maxwell filtering had removed from a "

@@ -162,7 +162,9 @@ def _list_rows(table: pd.DataFrame) -> str:
 
 def _describe_contrasts(by_band: ByBand) -> str:
     """Name a contrast's links in each band, and say which differ beyond power."""
-    listed, beyond, others, with_power = [], [], [], False
+    listed, with_power = [], False
+    beyond: list[str] = []
+    others: list[str] = []
     for band, links in by_band.items():
         found = links.table[~links.table["ocular"]]
         p_value = f"p {'≤' if len(found) > 1 else '='} {found['p_value'].max():.3g}"

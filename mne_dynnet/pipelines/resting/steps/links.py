@@ -59,7 +59,7 @@ def measurements(run: RestingRun) -> Measurements:
     return {
         "cross-spectra": partial(
             _measure_spectra,
-            bands={k: tuple(band) for k, band in run.settings.link_bands.items()},
+            bands=run.settings.link_bands,
             most_blocks=-(-_BLOCKS // len(run.design.labels)) if is_few else 2,
         )
     }
