@@ -134,6 +134,7 @@ def _read_segments(
 ) -> Iterator[np.ndarray]:
     """Yield channel × time segments, which overlap by up to a half."""
     rows = [run.ch_names.index(name) for name in names]
+    blocks: Iterator[np.ndarray]
     if isinstance(run, mne.BaseEpochs):
         trials = run.get_data(copy=False)
         everything = rows == list(range(trials.shape[1]))

@@ -27,7 +27,7 @@ def shift_channels(
     constant beyond them.
     """
     sfreq, moved = inst.info["sfreq"], np.flatnonzero(delays.any(axis=1))
-    picks = np.array([inst.ch_names.index(names[row]) for row in moved], dtype=int)
+    picks = np.array([inst.ch_names.index(names[row]) for row in moved.tolist()])
     delays = delays[moved]
     if isinstance(inst, mne.BaseEpochs):
         trials = inst.get_data(copy=False)
