@@ -50,7 +50,7 @@ options = {"conditions": ("left", "right"), "align": False, "random_state": 0}
 early = [epochs.copy().crop(tmax=0.5) for epochs in subjects]
 visual = dn.find_links(early, [0], band=(4, 8), pairs=[("PO7", "PO8")], **options)
 columns = ["state", "node_1", "node_2", "kind", "estimate", "ci_low", "ci_high"]
-visual.planned[[*columns, "p_value", "note"]].round(3)
+visual.planned[[*columns, "p_value", "p_uncorrected"]].round(3)
 
 # %%
 # Are the hand areas coupled?
@@ -104,10 +104,9 @@ plt.show()
 # %%
 # How to read the figure
 # ----------------------
-# The lagged part between PO7 and PO8 differs between the sides, with an interval that
-# only just excludes zero. The target also evokes a response at both electrodes, and the
-# table's note says that the variation of that response could account for an effect of
-# this size.
+# The lagged part between PO7 and PO8 tends to differ between the sides. It would be
+# significant as a single test, but after the correction for both kinds its interval
+# just includes zero. Sixteen subjects leave this question open.
 #
 # Mu power is clearly lateralised, but the coupling between the hand areas does not
 # differ. That is a result too, because the intervals say how large a difference could

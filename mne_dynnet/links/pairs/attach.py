@@ -41,7 +41,8 @@ def with_pairs(
     names. ``power`` is for recordings that no longer hold their trials.
     """
     mean, names = simple_effect(pooled), pooled.first.names
-    questions: dict[str | None, Effect] = {None: shown or mean, **(effects or {})}
+    questions: dict[str | None, Effect] = {None: shown or mean}
+    questions.update((effects or {}).items())
     cells: Conditions = tuple(conditions) if conditions else (None,)
     chosen = [
         ChosenLinks.of_test(questions[name], own, pooled) for name, own in found.items()
@@ -55,8 +56,8 @@ def with_pairs(
         chosen.insert(0, ChosenLinks(mean, ends, _ocular(tables, pooled, ends)))
         links = replace(
             links,
-            planned=tables.pop(None),
-            planned_effects=tables,
+            planned=tables[None],
+            planned_effects={name: tables[name] for name in effects or {}},
             region_weights=_list_weights(pooled, ends),
             contrasts={
                 name: replace(contrast, planned=tables.get(name))

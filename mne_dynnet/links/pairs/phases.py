@@ -62,7 +62,8 @@ def _leave_one_out(
     """Return the estimate of an effect, and the same without each recording's runs."""
     fitted, cells = arrange(pooled, effect, changes, conditions)
     n_runs, *shape = next(iter(changes.values())).shape[1:]
-    whole, without = np.zeros(cells.shape[-1]), np.zeros(cells.shape[1:])
+    whole: np.ndarray = np.zeros(cells.shape[-1])
+    without: np.ndarray = np.zeros(cells.shape[1:])
     for own, kept, items in complete_cases(fitted, cells):
         outcomes = own.outcomes(cells[:, kept][..., items])
         whole[items] = without[:, items] = own.model.estimate(outcomes)

@@ -55,7 +55,7 @@ def _cut(
     recording: BandTrials,
     selection: Selection,
     cells: Sequence[tuple[int, Members]],
-) -> list[tuple[np.ndarray, ...]]:
+) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Return by pair the changes between its ends, and the covariance of each end."""
     own = ~recording.interpolated
     cross = np.concatenate(

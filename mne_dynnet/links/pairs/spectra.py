@@ -131,8 +131,11 @@ def measure_pairs(
         nodes = _less_reference(np.einsum("...nn->...n", cross.real) + varying)
         n_trials = [len(select(recording, one)) for one in selection.conditions]
         return PairSpectra(
-            *(selection.fill(recording, one) for one in (parts, power, nodes, at_ends)),
-            np.array(n_trials),
+            cross=selection.fill(recording, parts),
+            power=selection.fill(recording, power),
+            node_changes=selection.fill(recording, nodes),
+            varying=selection.fill(recording, at_ends),
+            n_trials=np.array(n_trials),
         )
 
     return each_recording(pooled, measure, labels)
