@@ -51,14 +51,17 @@ def divide_by_condition(
     """Make each condition of a recording a recording, called by ``name`` of the two.
 
     All keep equally many windows, since dwell times grow with the time that is seen.
+    These are spread over the condition in as many runs as the shortest one has, because
+    the start of a longer condition would stand for an earlier part of the recording.
     """
     parts = {
         name(recording, description): windows
         for recording, description, windows in _find_windows(states, annotations)
         if description != UNANNOTATED
     }
-    n_kept = min(map(len, parts.values()))
-    kept = np.concatenate([windows[:n_kept] for windows in parts.values()])
+    shortest = min(parts.values(), key=len)
+    n_kept, n_runs = len(shortest), 1 + np.count_nonzero(np.diff(shortest) > 1)
+    kept = np.concatenate([_spread(own, n_kept, n_runs) for own in parts.values()])
     follows = states.follows[kept] & (np.diff(kept, prepend=-2) == 1)
     follows[::n_kept] = False
     return replace(
@@ -69,6 +72,13 @@ def divide_by_condition(
         labels=states.labels[kept],
         follows=follows,
     )
+
+
+def _spread(windows: np.ndarray, n_kept: int, n_runs: int) -> np.ndarray:
+    """Keep so many windows, from the middles of equal sections."""
+    places = np.arange(n_kept)
+    shares = (places * n_runs // n_kept + 0.5) / n_runs
+    return windows[places + (shares * (len(windows) - n_kept)).astype(int)]
 
 
 def _find_windows(
