@@ -10,7 +10,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._utils.spans import find_breaks
+from .._utils.spans import find_breaks, good_spans
 from .formats import Data
 from .trials import Event, describe, match
 
@@ -123,11 +123,31 @@ def split_conditions(
     else:
         labels = _label_samples(inst, recording)
         for index, name in enumerate(conditions_of(recording)):
-            marks = inst.annotations.copy()
-            _mark_bad(marks, inst, labels != index, "BAD_other_condition")
-            if marks.orig_time is None:  # MNE then adds the first time itself.
-                marks.onset -= inst.first_time
-            yield name, copy(inst).set_annotations(marks, emit_warning=False)
+            yield name, _without(inst, labels != index)
+
+
+def spread_subsets(inst: Data, share: float) -> Iterator[Data]:
+    """Yield ever more evenly spaced epochs or stretches, from this share of them up."""
+    spans = None if isinstance(inst, mne.BaseEpochs) else good_spans(inst)
+    total = len(inst if spans is None else spans)
+    for count in range(max(1, int(share * total)), total):
+        kept = ((np.arange(count) + 0.5) * total / count).astype(int)
+        if spans is None:
+            yield inst[kept]
+            continue
+        others = np.ones(inst.n_times, bool)
+        for index in kept:
+            others[slice(*spans[index])] = False
+        yield _without(inst, others)
+
+
+def _without(raw: mne.io.BaseRaw, mask: np.ndarray) -> mne.io.BaseRaw:
+    """Return a recording that shares the samples, with some of them marked as BAD."""
+    marks = raw.annotations.copy()
+    _mark_bad(marks, raw, mask, "BAD_left_out")
+    if marks.orig_time is None:  # MNE then adds the first time itself.
+        marks.onset -= raw.first_time
+    return copy(raw).set_annotations(marks, emit_warning=False)
 
 
 def _label_samples(raw: mne.io.BaseRaw, recording: AlignedRecording) -> np.ndarray:

@@ -17,7 +17,11 @@ from ...networks.containers import Container
 from ...preprocessing._delay_estimate import ChannelDelays
 from ...preprocessing.gross_artifacts import GROSS_ARTIFACT
 from ...recordings.cleaning import Cleaning
-from ...recordings.conditions import separate_conditions, split_conditions
+from ...recordings.conditions import (
+    separate_conditions,
+    split_conditions,
+    spread_subsets,
+)
 from ...recordings.formats import Data
 from ...recordings.steps import AlignedRecording, prepare
 from ...sensors import sensor_layout
@@ -107,7 +111,7 @@ def measure_networks(
     """Return each condition's networks, those of its halves, and the surrogate test."""
     return {
         name: _estimate_networks(
-            inst,
+            _spread_out(inst, estimator, bands, durations) if name else inst,
             prepared.cleaning,
             estimator,
             bands,
@@ -118,6 +122,24 @@ def measure_networks(
         )
         for name, inst in prepared.conditions()
     }
+
+
+def _spread_out(
+    inst: Data, estimator: Any, bands: Bands, durations: dict[str, float]
+) -> Data:
+    """Keep enough epochs or stretches for the durations, from all over a condition.
+
+    Its first seconds would stand for an earlier time than a shorter condition does.
+    """
+
+    def share_needed(data: Data) -> float:
+        usable = capabilities_of(estimator).usable_seconds(data, bands).items()
+        return max(
+            np.inf if isinstance(s, str) else durations[k] / s for k, s in usable
+        )
+
+    subsets = spread_subsets(inst, min(share_needed(inst), 1))
+    return next((subset for subset in subsets if share_needed(subset) <= 1), inst)
 
 
 def _estimate_networks(

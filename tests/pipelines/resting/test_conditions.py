@@ -119,6 +119,16 @@ def test_the_planted_edge_is_found_in_its_condition(by_condition):
     assert "1 (higher in closed) in alpha (8–15 Hz)" in by_condition.report().html[0]
 
 
+def test_a_drift_is_no_difference_between_unequal_conditions(analyze):
+    names = ["long", "pause", "long", "short", "long", "pause"]
+    early = [(name, 8) for name in names]
+    late = [(f"{name}/late", 8) for name in names]
+    [raw] = cohort(early + late, 1, coupled=[name for name, _ in late]).values()
+    analysis = analyze(raw, conditions=["long", "short"], links=False, **QUICK)
+    long, short = analysis.networks.sel(band="alpha", source="C4", target="O1").data
+    assert short > 0.25 and long == pytest.approx(short, abs=0.15)
+
+
 def test_pooled_annotations_are_named_with_the_option(eyes, analyze):
     analysis = analyze(eyes["s0"], **QUICK)
     assert "--conditions" in analysis.report().html[0]
