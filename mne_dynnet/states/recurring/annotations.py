@@ -60,7 +60,7 @@ def divide_by_condition(
         if description != UNANNOTATED
     }
     shortest = min(parts.values(), key=len)
-    n_kept, n_runs = len(shortest), 1 + np.count_nonzero(np.diff(shortest) > 1)
+    n_kept, n_runs = len(shortest), 1 + int(np.sum(np.diff(shortest) > 1))
     kept = np.concatenate([_spread(own, n_kept, n_runs) for own in parts.values()])
     follows = states.follows[kept] & (np.diff(kept, prepend=-2) == 1)
     follows[::n_kept] = False
