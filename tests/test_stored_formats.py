@@ -7,6 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from scipy.spatial.distance import squareform
 
 import mne_dynnet as dn
 from mne_dynnet.io import Result
@@ -18,13 +19,22 @@ FILES = sorted(FIXTURES.glob("format-*/*.h5"))
 
 def contents(path):
     """Return the manifest with its arrays filled in, read with h5py alone."""
+
+    def fill_in(node):
+        if node.get("type") == "array":
+            return np.asarray(file[node["value"]])
+        return mirrored(**node["value"]) if node.get("type") == "symmetric" else node
+
     with h5py.File(path) as file:
-        return json.loads(
-            file["manifest"][()].tobytes(),
-            object_hook=lambda node: (
-                np.asarray(file[node["value"]]) if node.get("type") == "array" else node
-            ),
-        )
+        return json.loads(file["manifest"][()].tobytes(), object_hook=fill_in)
+
+
+def mirrored(triangle, axis, diagonal, shape):
+    """Follow the manual's description of a symmetric array."""
+    whole = np.apply_along_axis(squareform, axis, triangle)
+    for node in range(whole.shape[axis]):
+        whole[(slice(None),) * axis + (node, node)] = diagonal
+    return whole.reshape(shape)
 
 
 def assert_holds(new, old):

@@ -6,29 +6,45 @@ themselves. Reading can build only the classes that are named here or are result
 
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
+from math import isqrt
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..networks.containers import CONTAINER_KINDS, build_container, container_parts
+from ..networks.containers import (
+    CONTAINER_KINDS,
+    build_container,
+    container_parts,
+    has_all_pairs,
+)
 from ..sensors import SensorLayout
+from .symmetric import fold, unfold
 
 RESULT_CLASSES: dict[str, type] = {}
+# Smaller arrays stay whole, so that other programs can read them as they are.
+_SMALLEST_FOLDED = 2**20
 
 
 class UnknownClassError(Exception):
     """The file holds a class or field from a later release."""
 
 
-class Encoder:
-    """Turns a value into JSON, and collects its arrays under their place in it."""
+class _AllPairs(NamedTuple):
+    """A container's values, whose first axis runs over a full matrix."""
 
-    def __init__(self) -> None:
-        self.arrays: dict[str, np.ndarray] = {}
-        self._places: dict[int, str] = {}
+    values: np.ndarray
+
+
+class Encoder:
+    """Turns a value into JSON, and writes its arrays under their place in it."""
+
+    def __init__(self, write_array: Callable[[str, np.ndarray], None]) -> None:
+        self._write_array = write_array
+        # Holding an array keeps its id from being reused.
+        self._written: dict[int, tuple[str, np.ndarray]] = {}
 
     def encode(self, value: Any, place: str) -> Any:
         """Return the JSON form of the value that stands at ``place``."""
@@ -41,14 +57,36 @@ class Encoder:
         if isinstance(value, list):
             return [self.encode(item, f"{place}/{i}") for i, item in enumerate(value)]
         if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
-            if self._places.setdefault(id(value), place) == place:
-                self.arrays[place] = value
-            return {"type": "array", "value": self._places[id(value)]}
+            is_large = value.ndim > 1 and value.nbytes >= _SMALLEST_FOLDED
+            folded = is_large and self._fold(value, value.ndim - 2, value.shape, place)
+            return folded or self._write(value, place)
+        if isinstance(value, _AllPairs):
+            shape = value.values.shape
+            square = value.values.reshape(isqrt(shape[0]), isqrt(shape[0]), *shape[1:])
+            return self._fold(square, 0, shape, place) or self._write(
+                value.values, place
+            )
         kind, parts = _take_apart(value)
         encoded = {
             name: self.encode(part, f"{place}/{name}") for name, part in parts.items()
         }
         return {"type": kind, "value": encoded}
+
+    def _write(self, array: np.ndarray, place: str) -> dict[str, Any]:
+        first, _ = self._written.setdefault(id(array), (place, array))
+        if first == place:
+            self._write_array(place, array)
+        return {"type": "array", "value": first}
+
+    def _fold(
+        self, array: np.ndarray, axis: int, shape: tuple[int, ...], place: str
+    ) -> dict[str, Any] | None:
+        if (folded := fold(array, axis)) is None:
+            return None
+        self._write_array(place, folded[0])
+        triangle = {"type": "array", "value": place}
+        parts = {"axis": axis, "diagonal": folded[1], "shape": list(shape)}
+        return {"type": "symmetric", "value": {"triangle": triangle, **parts}}
 
 
 class Decoder:
@@ -58,7 +96,9 @@ class Decoder:
         self,
         read_array: Callable[[str], np.ndarray],
         load_class: Callable[[str], None] | None,
+        keep_container: Callable[[Any], Any] | None = None,
     ) -> None:
+        self._keep_container = keep_container
         self._read_array = read_array
         self._load_class = load_class
 
@@ -71,7 +111,10 @@ class Decoder:
         if node["type"] == "array":
             return self._read_array(node["value"])
         build = self._builder(node["type"], set(node["value"]))
-        return build(**{name: self.decode(v) for name, v in node["value"].items()})
+        value = build(**{name: self.decode(v) for name, v in node["value"].items()})
+        if node["type"] == "container" and self._keep_container is not None:
+            return self._keep_container(value)
+        return value
 
     def _builder(self, kind: str, parts: set[str]) -> Callable[..., Any]:
         if kind in _BUILDERS:
@@ -104,7 +147,10 @@ def _take_apart(value: Any) -> tuple[str, dict[str, Any]]:
         labels = {"dims": value.dims, "name": value.name, "attrs": dict(value.attrs)}
         return "DataArray", {"data": value.values, "coords": coords, **labels}
     if kind in CONTAINER_KINDS:
-        return "container", container_parts(value)
+        parts = container_parts(value)
+        if has_all_pairs(value):
+            parts["data"] = _AllPairs(parts["data"])
+        return "container", parts
     raise TypeError(f"A {kind} cannot be stored in a result file.")
 
 
@@ -148,6 +194,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "tuple": lambda items: tuple(items),
     "dict": lambda keys, values: dict(zip(keys, values, strict=True)),
     "text": _build_text,
+    "symmetric": unfold,
     "DataFrame": _build_frame,
     "DataArray": xr.DataArray,
     "container": _build_container,

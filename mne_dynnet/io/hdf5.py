@@ -3,6 +3,8 @@
 import json
 import zlib
 from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,9 +15,12 @@ import numpy as np
 from .. import __version__
 from .atomic import atomic_path
 from .encoding import Decoder, Encoder, UnknownClassError
+from .mapped import MappedArrays, TemporaryFileError
 
 FORMAT = "mne-dynnet"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# The networks of a larger file are read into mapped files.
+_LARGEST_IN_MEMORY = 2**28
 _HDF5_SIGNATURE = b"\x89HDF"
 
 
@@ -23,9 +28,6 @@ def write_tree(
     value: Any, path: str | PathLike[str], *, overwrite: bool = False, sync: bool = True
 ) -> None:
     """Write a result, or any nesting of the values that results hold."""
-    encoder = Encoder()
-    manifest = json.dumps(encoder.encode(value, "data")).encode()
-    arrays = {"manifest": np.frombuffer(manifest, np.uint8), **encoder.arrays}
     # Through a Python file, a full disk is an OSError and not a failure inside HDF5.
     with (
         atomic_path(path, overwrite=overwrite, sync=sync) as temporary,
@@ -35,10 +37,9 @@ def write_tree(
         file.attrs.update(
             format=FORMAT, format_version=FORMAT_VERSION, written_by=__version__
         )
-        for name, array in arrays.items():
-            contiguous = np.asarray(array, order="C")
-            dataset = file.create_dataset(name, data=contiguous)
-            dataset.attrs["crc32"] = _checksum(contiguous)
+        write_array = partial(_write_array, file)
+        manifest = json.dumps(Encoder(write_array).encode(value, "data")).encode()
+        write_array("manifest", np.frombuffer(manifest, np.uint8))
 
 
 def read_tree(
@@ -57,10 +58,17 @@ def read_tree(
                 if str(file.attrs.get("format")) != FORMAT:
                     raise ValueError(foreign)
                 return _read_contents(file, path, load_class)
+        except TemporaryFileError:
+            raise
         except (OSError, KeyError, RuntimeError, OverflowError) as error:
             raise ValueError(
                 f"{path} is truncated or damaged; copy it again or rerun the analysis."
             ) from error
+
+
+def _write_array(file: h5py.File, name: str, array: np.ndarray) -> None:
+    contiguous = np.asarray(array, order="C")
+    file.create_dataset(name, data=contiguous).attrs["crc32"] = _checksum(contiguous)
 
 
 def _read_contents(
@@ -79,8 +87,11 @@ def _read_contents(
             "that this release reads; upgrade mne-dynnet."
         )
     manifest = json.loads(read_array("manifest").tobytes())
+    is_large = path.stat().st_size > _LARGEST_IN_MEMORY
     try:
-        return Decoder(read_array, load_class).decode(manifest)
+        with closing(MappedArrays()) as mapped:
+            keep = mapped.move if is_large else None
+            return Decoder(read_array, load_class, keep).decode(manifest)
     except UnknownClassError as error:
         raise ValueError(
             f"{path} holds {error}, which this release does not know; upgrade "

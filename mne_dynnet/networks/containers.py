@@ -5,7 +5,7 @@ module imports these classes or uses their attributes.
 """
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -162,11 +162,24 @@ def container_parts(container: Container) -> dict[str, Any]:
     return {"kind": type(container).__name__, "data": data, "attrs": attrs}
 
 
+def has_all_pairs(container: Container) -> bool:
+    """Tell whether the first axis of the values runs over a full matrix."""
+    is_full = isinstance(container.indices, str) and container.indices == "all"
+    return is_full and not container.is_epoched
+
+
 def build_container(kind: str, data: np.ndarray, attrs: dict[str, Any]) -> Container:
     """Return the container that `container_parts` took apart."""
     import mne_connectivity
 
     return getattr(mne_connectivity, kind)(data=data, **attrs)
+
+
+def change_values(
+    container: Container, change: Callable[[np.ndarray], np.ndarray]
+) -> None:
+    """Replace the values by what a function makes of them, in place."""
+    container.xarray.data = change(container.xarray.data)
 
 
 def average_containers(containers: Iterable[Container]) -> Container:

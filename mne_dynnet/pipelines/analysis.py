@@ -15,6 +15,7 @@ import pandas as pd
 from .._runtime.exclusive import one_at_a_time
 from ..io import Result
 from ..io.folders import reserve_folder
+from ..io.mapped import releasing_pages
 from ..report.page import Builder, Page
 from .outputs import write_outputs
 
@@ -61,11 +62,13 @@ class Analysis(Result):
         return tables | {name: table for name, table in notes.items() if len(table)}
 
     @one_at_a_time()
+    @releasing_pages()
     def report(self) -> mne.Report:
         """Return a self-contained report; its ``save`` method writes the HTML."""
         return self._build_page(with_svg=False, n_jobs=1).finish()
 
     @one_at_a_time()
+    @releasing_pages()
     def write(
         self,
         folder: str | PathLike[str],

@@ -6,6 +6,7 @@ a digest of its arguments.
 """
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -20,6 +21,7 @@ import pandas as pd
 from .._runtime.logging import logger, progress
 from .._utils.errors import NotApplicableError
 from ..io.folders import check_writable
+from ..io.mapped import MappedArrays, releasing_pages
 from .cache import read_outcome, write_outcome
 from .cluster import ClusterExecutor
 from .keys import derive_seed, make_key
@@ -51,6 +53,8 @@ class Study:
         self._loose_warnings = loose_warnings
         self._warnings: list[tuple[str, str]] = []
         self._failures: list[tuple[str, str, str]] = []
+        # Each step has its own files, which go when its values are no longer used.
+        self._mapped: dict[str, MappedArrays] = defaultdict(MappedArrays)
 
     def map(
         self,
@@ -182,6 +186,12 @@ class Study:
         columns = ["subject", "stage", "error"]
         return pd.DataFrame(self._failures, columns=columns, dtype=str)
 
+    def close(self) -> None:
+        """Let go of the workers and the temporary files; all values stay valid."""
+        for mapped in self._mapped.values():
+            mapped.close()
+        self._executor.close()
+
     def _seeded(self, function: partial, purpose: str) -> partial:
         if not takes(function, "random_state"):
             return function
@@ -196,7 +206,8 @@ class Study:
     def _run(self, tasks: list[Task], isolated: bool) -> dict[str, dict[str, Any]]:
         stored, unfinished = {}, []
         for task in tasks:
-            stored[task.label], rest = _split_off_stored(task)
+            outcomes, rest = _split_off_stored(task)
+            stored[task.label] = self._move_to_disk(outcomes)
             unfinished += [rest] if rest.functions else []
         if n_stored := len(tasks) - len(unfinished):
             name = tasks[0].name
@@ -206,6 +217,8 @@ class Study:
             finished = self._executor.map(unfinished, isolated=isolated)
             title = unfinished[0].name.capitalize()
             for index, result in progress(finished, title, len(unfinished)):
+                if not isinstance(result, Failure):
+                    result = self._move_to_disk(result)
                 computed[unfinished[index].label] = result
         done = {}
         for task in tasks:
@@ -218,6 +231,12 @@ class Study:
             for name in task.functions:
                 self._warnings += [(task.label, one) for one in outcomes[name].warnings]
         return done
+
+    def _move_to_disk(self, outcomes: Outcomes) -> Outcomes:
+        return {
+            name: replace(one, value=self._mapped[name].move(one.value))
+            for name, one in outcomes.items()
+        }
 
 
 @contextmanager
@@ -239,8 +258,11 @@ def open_study(
         if scheduler is None
         else ClusterExecutor(scheduler, cached=folder is not None)
     )
-    with closing(executor), collect_warnings() as loose_warnings:
-        study = Study(executor, folder, skip_failed, seed, loose_warnings)
+    with (
+        releasing_pages(),
+        collect_warnings() as loose_warnings,
+        closing(Study(executor, folder, skip_failed, seed, loose_warnings)) as study,
+    ):
         yield study
     for name, _, error in study.failures.itertuples(index=False):
         logger.warning(f"Left out {name}: {error}")

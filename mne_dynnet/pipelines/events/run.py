@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from ...io.mapped import MappedArrays
 from ...networks.containers import Container, average_containers
 from ...networks.stack import Networks
 from ...states.series import read_timed
@@ -64,6 +66,5 @@ def average_by_owner(values: Sequence[Any], owners: Sequence[object]) -> list[An
     owned: dict[object, list[Any]] = {}
     for owner, value in zip(owners, values, strict=True):
         owned.setdefault(owner, []).append(value)
-    if isinstance(values[0], np.ndarray):
-        return [np.mean(own, axis=0) for own in owned.values()]
-    return [average_containers(own) for own in owned.values()]
+    with closing(MappedArrays()) as mapped:
+        return [mapped.move(average_containers(own)) for own in owned.values()]

@@ -1,13 +1,14 @@
-"""Refuse a study that memory cannot hold, before any of it is taken."""
+"""Refuse a study that is too large for this machine, before any long work."""
 
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
 import mne
 
 from ... import limits
-from ..._runtime.memory import available_memory
 from ..._runtime.processes import WorkQueue
+from ...io.mapped import temporary_folder
 from ...recordings import Recording
 from ...recordings.channels import choose_nodes
 from ...recordings.epoching import Trials
@@ -38,15 +39,15 @@ def check_headers(
 
 
 def check_memory(n_nodes: int, n_times: int, n_networks: int) -> None:
-    """Refuse a network past the limit, or more networks than memory holds."""
+    """Refuse a network past the limit, or more networks than the disk holds."""
     n_bytes = 4 * n_nodes**2 * n_times
     limits.check_result_size(n_bytes, _ADVICE)
-    available = available_memory()
-    if n_networks * n_bytes > available:
+    folder = temporary_folder()
+    if n_networks * n_bytes > (free := shutil.disk_usage(folder).free):
         raise ValueError(
             f"The study's {n_networks} networks would take "
-            f"{n_networks * n_bytes / 1e9:.1f} GB, more than the "
-            f"{available / 1e9:.1f} GB of available memory; {_ADVICE}."
+            f"{n_networks * n_bytes / 1e9:.1f} GB, more than the {free / 1e9:.1f} GB "
+            f"that are free in {folder}; set TMPDIR to another folder, or {_ADVICE}."
         )
 
 
