@@ -1,10 +1,13 @@
 """The checked form that every network input takes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..sensors import SensorLayout
+
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +62,7 @@ class Networks:
         """The times in seconds that the subjects share."""
         return None if self.subject_times is None else self.subject_times[0]
 
-    @property
+    @cached_property
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         """Rows and columns of the edges; an undirected edge counts once."""
         off_diagonal = self.measured & ~np.eye(len(self.names), dtype=bool)
@@ -92,15 +95,17 @@ class Networks:
         """Return the networks with their edges listed as those of ``other`` are."""
         return replace(self, directed=other.directed, measured=other.measured)
 
-    def subject_series(self, subject: int) -> np.ndarray:
+    def subject_series(self, subject: int, edges: slice = _ALL) -> np.ndarray:
         """Return one subject's time × edge weights, averaged over frequencies."""
-        weights = self.matrices[subject][self.edges]
+        rows, columns = self.edges
+        weights = self.matrices[subject][rows[edges], columns[edges]]
         return (weights[:, 0] if weights.shape[1] == 1 else weights.mean(axis=1)).T
 
     def with_series(self, series: list[np.ndarray], measure: str) -> "Networks":
         """Return another measure of the same edges, from `subject_series` of each."""
         matrices = [one.T for one in series]
-        return replace(_EdgesAlone(**vars(self)), matrices=matrices, measure=measure)
+        own = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(_EdgesAlone(**own), matrices=matrices, measure=measure)
 
     def to_matrices(self, values: np.ndarray, fill: float = 0.0) -> np.ndarray:
         """Unfold a last axis of edges into node × node."""
@@ -116,8 +121,8 @@ class Networks:
 class _EdgesAlone(Networks):
     """Half the memory for the sign-flip tests: ``matrices`` are edge × time."""
 
-    def subject_series(self, subject: int) -> np.ndarray:
-        return self.matrices[subject].T
+    def subject_series(self, subject: int, edges: slice = _ALL) -> np.ndarray:
+        return self.matrices[subject][edges].T
 
 
 def same_axis(one: np.ndarray | None, other: np.ndarray | None, atol: float) -> bool:

@@ -1,6 +1,9 @@
 """Clusters over time within each edge, corrected by the largest cluster mass."""
 
+from collections.abc import Callable
 from functools import partial
+from itertools import chain
+from math import ceil
 
 import numpy as np
 
@@ -10,10 +13,13 @@ from .permutation import max_statistic_p
 from .t_maps import TMaps
 
 _EDGES_PER_BATCH = 128
+# The values held at once take no more memory than all edges would at so many times.
+_TIMES_HELD = 66
 
 
 def time_cluster_p_values(
-    values: np.ndarray,
+    read_edges: Callable[[slice], np.ndarray],
+    shape: tuple[int, int],
     draws: np.ndarray,
     t_maps: TMaps,
     threshold: float,
@@ -21,13 +27,22 @@ def time_cluster_p_values(
 ) -> np.ndarray:
     """Return time × edge p-values: each sample's cluster's, and one outside clusters.
 
-    ``values`` is subject × time × edge, and ``t_maps(draws, subject × edge)`` gives
+    ``read_edges`` gives subject × time × edge values for some of the edges,
+    ``shape`` is that of the result, and ``t_maps(draws, subject × edge)`` gives
     draw × edge t values.
     """
-    starts = range(0, values.shape[-1], _EDGES_PER_BATCH)
-    batches = [values[..., start : start + _EDGES_PER_BATCH] for start in starts]
+    n_times, n_edges = shape
     scan = partial(_scan_times, draws, t_maps, threshold)
-    masses, maxima = zip(*map_batches(scan, batches, n_jobs), strict=True)
+
+    def scan_edges(edges: slice) -> list[tuple[np.ndarray, np.ndarray]]:
+        values = read_edges(edges)
+        cuts = range(_EDGES_PER_BATCH, values.shape[-1], _EDGES_PER_BATCH)
+        return map_batches(scan, np.split(values, cuts, axis=-1), n_jobs)
+
+    n_parts = min(ceil(n_times / _TIMES_HELD), ceil(n_edges / _EDGES_PER_BATCH))
+    size = ceil(n_edges / n_parts)
+    parts = (scan_edges(slice(at, at + size)) for at in range(0, n_edges, size))
+    masses, maxima = zip(*chain.from_iterable(parts), strict=True)
     return max_statistic_p(np.column_stack(maxima), np.hstack(masses))
 
 

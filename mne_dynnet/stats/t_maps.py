@@ -18,12 +18,12 @@ def flipped_t(flips: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Return one-sample t for [draw ×] replicate signs and replicate × test values."""
     sums = flips @ values
     squares = np.einsum("rt,rt->t", values, values).astype(sums.dtype, copy=False)
-    _sums_to_t(sums.reshape(-1, max(1, len(squares))), squares, len(values))
+    sums_to_t(sums.reshape(-1, max(1, len(squares))), squares, len(values))
     return sums
 
 
 @kernel
-def _sums_to_t(sums: np.ndarray, squares: np.ndarray, n: int) -> None:
+def sums_to_t(sums: np.ndarray, squares: np.ndarray, n: int) -> None:
     """Turn draw × test sums into t, in place and in their own precision."""
     number = sums.dtype.type
     count, degrees, floor = number(n), number(n - 1), number(VARIANCE_FLOOR)

@@ -150,20 +150,25 @@ def _over_time(
 ) -> dict[str, Any]:
     model, n = effect.model, len(effect.subjects)
     shape = stack.subject_series(0).shape
-    # Subject by subject and then time by time, so that the data are held only once.
-    values = np.empty((model.n_outcomes, n, *shape), dtype=np.float32)
-    for subject in range(n):
-        own = range(subject, len(stack.matrices), n)
-        series = np.array([stack.subject_series(index) for index in own])
-        values[:, subject] = effect.outcomes(series)
     estimate = np.empty(shape)
-    for time in range(shape[0]):
-        now = values[:, :, time]
-        estimate[time] = model.estimate(now)
-        now[:] = prepare_values(effect, now).reshape(now.shape)
+
+    def read_edges(edges: slice) -> np.ndarray:
+        """Fill in the estimate of some edges, and return the values to permute."""
+        own_shape = estimate[:, edges].shape
+        values = np.empty((model.n_outcomes, n, *own_shape), dtype=np.float32)
+        for subject in range(n):
+            own = range(subject, len(stack.matrices), n)
+            series = np.array([stack.subject_series(index, edges) for index in own])
+            values[:, subject] = effect.outcomes(series)
+        for time in range(shape[0]):
+            now = values[:, :, time]
+            estimate[time, edges] = model.estimate(now)
+            now[:] = prepare_values(effect, now).reshape(now.shape)
+        return values.reshape(-1, *own_shape)
+
     threshold = entry_threshold(model.degrees_of_freedom, model.rank)
     p_values = time_cluster_p_values(
-        values.reshape(-1, *shape), draws, model.statistics, threshold, n_jobs
+        read_edges, shape, draws, model.statistics, threshold, n_jobs
     )
     return {
         "difference": stack.to_matrices(estimate),

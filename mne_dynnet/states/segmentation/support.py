@@ -1,5 +1,6 @@
 """Keep only the boundaries that the data support in their own right."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -41,8 +42,6 @@ class _Scan(NamedTuple):
     """One boundary tried at each place between its neighbours, its own first."""
 
     places: np.ndarray
-    #: Place × replicate × replicate products of the step, zero on the diagonal.
-    products: np.ndarray
     #: The drop in squared distance, as far as the replicates agree on it.
     gains: np.ndarray
 
@@ -106,29 +105,32 @@ class _Steps:
         scan = self._scan(cut, cuts)
         return bool(
             scan.gains[0] > max(least, 0)
-            and self._beats_noise(scan)
+            and self._beats_noise(scan, self._rows([c for c in cuts if c != cut]))
             and self._outlasts_bowl(cut, cuts)
         )
 
-    def _beats_noise(self, scan: _Scan) -> bool:
+    def _beats_noise(self, scan: _Scan, others: np.ndarray) -> bool:
         search = self._search
         if search.replicates is None:
             level = np.quantile(search.evidence.null_gains[:, 1], 1 - search.alpha)
             return bool(scan.gains[0] * self._unit**2 > level)
-        spreads = np.sqrt(np.sum(scan.products**2, axis=(1, 2)))
-        scores = np.einsum("pdr,dr->pd", self._flips @ scan.products, self._flips)
-        scores /= np.where(spreads > 0, spreads, 1)[:, None]
+        scores = []
+        for heights, _ in self._heights(self._rows(scan.places), others):
+            products = (heights @ heights.T).astype(float)
+            np.fill_diagonal(products, 0)
+            flipped = np.einsum("dr,dr->d", self._flips @ products, self._flips)
+            scores.append(flipped / (np.linalg.norm(products) or 1))
         # The place was fitted, so each flip may choose its best.
-        p_value = max_statistic_p(scores.T)[0]
+        p_value = max_statistic_p(np.transpose(scores))[0]
         return bool(p_value <= search.alpha)
 
     def _outlasts_bowl(self, cut: int, cuts: list[int]) -> bool:
         if len(self._bowl_rows) == 0:
             return True
         own, others = self._rows([cut]), self._rows([c for c in cuts if c != cut])
-        (plain,), _ = self._heights(own, others)
-        (beside,), (left,) = self._heights(own, np.r_[others, self._bowl_rows])
-        shared, whole = (_agreement(plain @ one.T) for one in (beside, plain))
+        [(plain, _)] = self._heights(own, others)
+        [(beside, left)] = self._heights(own, np.r_[others, self._bowl_rows])
+        shared, whole = (_agreement(plain, one) for one in (beside, plain))
         return bool(left > 0 and shared >= KEPT_BESIDE_BOWL * whole)
 
     def _scan(self, cut: int, cuts: list[int], bowl: bool = False) -> _Scan:
@@ -139,28 +141,26 @@ class _Steps:
         places = np.r_[cut, self._places[room >= self._search.min_samples]]
         others = self._rows([c for c in cuts if c != cut])
         others = np.r_[others, self._bowl_rows] if bowl else others
-        heights, sizes = self._heights(self._rows(places), others)
-        products = (heights @ heights.swapaxes(1, 2)).astype(float)
-        gains = sizes * _agreement(products)
-        return _Scan(places, products * (1 - np.eye(products.shape[1])), gains)
+        fits = self._heights(self._rows(places), others)
+        return _Scan(places, np.array([size * _agreement(h, h) for h, size in fits]))
 
     def _heights(
         self, rows: np.ndarray, others: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Fit each step beside the others: its heights, and its squared norm."""
+    ) -> Iterator[tuple[np.ndarray, float]]:
+        """Fit each step beside the others: replicate × edge heights, squared norm."""
         shared = self._overlaps[np.ix_(rows, others)]
         loadings = shared @ self._inverse(others)
         sizes = self._overlaps[rows, rows] - np.sum(loadings * shared, axis=1)
         sizes[sizes < _NOTHING_LEFT] = 0
-        heights = self._sums[rows]
-        heights -= np.tensordot(loadings.astype(np.float32), self._sums[others], axes=1)
-        heights /= np.where(sizes > 0, sizes, np.inf).astype(np.float32)[:, None, None]
-        return heights, sizes
+        fitted = self._sums[others]
+        for row, loading, size in zip(rows, loadings, sizes.tolist(), strict=True):
+            explained = np.tensordot(loading.astype(np.float32), fitted, axes=1)
+            yield (self._sums[row] - explained) / (size or np.inf), size
 
     def _total_gain(self, cuts: list[int]) -> float:
         sums = self._sums[rows := self._rows(cuts)]
-        heights = np.tensordot(self._inverse(rows), sums, axes=1)
-        return float(_agreement(heights @ sums.swapaxes(1, 2)).sum())
+        heights = np.tensordot(self._inverse(rows).astype(np.float32), sums, axes=1)
+        return sum(map(_agreement, heights, sums))
 
     def _inverse(self, rows: np.ndarray) -> np.ndarray:
         values, vectors = np.linalg.eigh(self._overlaps[np.ix_(rows, rows)])
@@ -170,12 +170,13 @@ class _Steps:
         return np.searchsorted(self._places, cuts)
 
 
-def _agreement(products: np.ndarray) -> np.ndarray:
+def _agreement(first: np.ndarray, second: np.ndarray) -> float:
     """Average the products of different replicates, to which noise adds nothing."""
-    count = products.shape[-1]
+    count, own = len(first), np.einsum("re,re->r", first, second).sum(dtype=float)
     if count == 1:
-        return products[..., 0, 0]
-    return products[..., ~np.eye(count, dtype=bool)].mean(axis=-1)
+        return float(own)
+    whole = first.sum(axis=0, dtype=float) @ second.sum(axis=0, dtype=float)
+    return float(whole - own) / (count * (count - 1))
 
 
 def _fit(search: Search, cuts: set[int]) -> float:

@@ -5,14 +5,18 @@ must have had the same chance.
 """
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
+from ..._kernels.compile import kernel
+from ...io.mapped import MappedArrays
 from ...networks import Networks
 from ...stats.corrections import EdgeTest
 from ...stats.sign_flips import draw_flips
-from ...stats.t_maps import FixedMaps, flipped_t
+from ...stats.t_maps import FixedMaps, flipped_t, sums_to_t
 from ..ends import KEPT_BESIDE_BOWL, unbiased_contrasts
 from ..given import GIVEN
 from ..result import NetworkStates
@@ -33,7 +37,8 @@ class StateNull:
     flips: np.ndarray
     #: Draw × limits of the segments in bins; None for boundaries fixed ahead.
     cuts: np.ndarray | None
-    binned: np.ndarray | None
+    #: Replicate × bin × edge, from `_running_sums`.
+    sums: np.ndarray | None
 
     @classmethod
     def draw(
@@ -52,7 +57,10 @@ class StateNull:
         allowed = count_samples(states.min_duration, time_step(states.times))
         min_samples = min(allowed, lengths.min())
         fits = fit_flipped(replicates, flips, len(lengths), min_samples, n_jobs)
-        return cls(states, replicates, flips, fits.cuts[:, -1], fits.binned)
+        sums = _running_sums(fits.binned, len(states.labels))
+        # On disk, they leave room for those of a second measure.
+        with closing(MappedArrays()) as mapped:
+            return cls(states, replicates, flips, fits.cuts[:, -1], mapped.move(sums))
 
     def test(
         self,
@@ -87,12 +95,13 @@ class StateNull:
         observed = null(0)
         if unbiased:
             observed = self._confirmed(observed, values, *unbiased)
-        if self.cuts is not None and self.binned is not None:
-            binned = self.binned
+        if self.sums is not None:
+            sums = self.sums
             if networks is not self.replicates:
-                binned = centred_replicates(networks, binned.shape[1])[0]
-            binned = binned if edge_weights is None else binned @ edge_weights
-            null = self._refitted_maps(binned, contrast)
+                binned = centred_replicates(networks, sums.shape[1])[0]
+                sums = _running_sums(binned, len(self.states.labels))
+            sums = sums if edge_weights is None else sums @ edge_weights
+            null = self._refitted_maps(sums, contrast)
         return EdgeTest(
             observed, null, len(self.flips) - 1, len(values) - 1, networks.edges
         )
@@ -106,11 +115,10 @@ class StateNull:
         kept = signs * (no_bowl - KEPT_BESIDE_BOWL * plain).mean(axis=0) > 0
         return kept * signs * np.clip(signs * second, 0, np.abs(t))
 
-    def _refitted_maps(self, binned: np.ndarray, contrast: Contrast) -> "_RefittedMaps":
+    def _refitted_maps(self, sums: np.ndarray, contrast: Contrast) -> "_RefittedMaps":
         assert self.cuts is not None
         labels = self.states.labels
-        n_replicates, n_bins, n_edges = binned.shape
-        limits = bin_limits(len(labels), n_bins)
+        limits = bin_limits(len(labels), sums.shape[1])
         sequence = labels[run_cuts(labels)[:-1]]
         weights = [
             np.add.reduceat(
@@ -121,12 +129,19 @@ class StateNull:
             / np.diff(limits)
             for cuts in self.cuts
         ]
-        sums = np.zeros((n_bins + 1, n_replicates * n_edges), dtype=np.float32)
-        for index, width in enumerate(np.diff(limits).tolist()):
-            sums[index + 1] = sums[index] + width * binned[:, index].ravel()
         # Weights change at few bins, so running sums need only be read there.
-        steps = -np.diff(weights, axis=-1, prepend=0, append=0)
+        steps = -np.diff(weights, axis=-1, append=0)
         return _RefittedMaps(self.flips, steps.astype(np.float32), sums)
+
+
+def _running_sums(binned: np.ndarray, n_times: int) -> np.ndarray:
+    """Turn replicate × bin × edge means into sums up to each bin's end, in place."""
+    widths = np.diff(bin_limits(n_times, binned.shape[1])).astype(np.float32)
+    for own in binned:
+        own *= widths[:, None]
+        for before, row in pairwise(own):
+            row += before
+    return binned
 
 
 def contrast_values(weights: np.ndarray, series: np.ndarray) -> np.ndarray:
@@ -142,13 +157,40 @@ def _beyond_rounding(weights: np.ndarray, series: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True)
 class _RefittedMaps:
     flips: np.ndarray
-    #: Draw × contrast × bin limit.
+    #: Draw × contrast × bin.
     steps: np.ndarray
-    #: Bin limit × (replicate, edge) sums up to that limit.
+    #: Replicate × bin × edge.
     sums: np.ndarray
 
     def __call__(self, draw: int) -> np.ndarray:
         steps, signs = self.steps[draw], self.flips[draw]
-        used = 1 + np.flatnonzero(np.abs(steps[:, 1:]).max(axis=0) > 1e-9)
-        values = (steps[:, used] @ self.sums[used]).reshape(len(steps), len(signs), -1)
-        return np.array([flipped_t(signs, contrast) for contrast in values])
+        used = np.flatnonzero(np.abs(steps).max(axis=0) > 1e-9)
+        totals, squares = np.zeros((2, len(steps), self.sums.shape[2]), np.float32)
+        _add_contrasts(self.sums, used, steps, signs, totals, squares)
+        sums_to_t(totals.reshape(1, -1), squares.ravel(), len(signs))
+        return totals
+
+
+@kernel
+def _add_contrasts(
+    sums: np.ndarray,
+    used: np.ndarray,
+    steps: np.ndarray,
+    signs: np.ndarray,
+    totals: np.ndarray,
+    squares: np.ndarray,
+) -> None:
+    """Add up the replicates' signed contrasts and their squares, in one pass."""
+    values = np.empty(sums.shape[2], np.float32)
+    for replicate in range(len(sums)):
+        sign = np.float32(signs[replicate])
+        for contrast in range(len(steps)):
+            values[:] = 0
+            for index in used:
+                weight, row = steps[contrast, index], sums[replicate, index]
+                for edge in range(len(values)):
+                    values[edge] += weight * row[edge]
+            total, square = totals[contrast], squares[contrast]
+            for edge in range(len(values)):
+                total[edge] += sign * values[edge]
+                square[edge] += values[edge] * values[edge]

@@ -1,18 +1,16 @@
 """Least-squares segmentation, with the number of states chosen against the null."""
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ...runs import labels_from_boundaries
 from ...series import centre, group_mean
 from .._partition import best_partitions
+from ..bootstrap import bootstrap_boundaries
 from ..search import SHARE_PER_STATE, Search, Segmentation
 from ..support import supported_cuts
 
 # A further state must gain this many standard deviations more than one in noise does.
 _DEVIATIONS_PER_STATE = 3.0
-_N_BOOTSTRAPS = 200
-_BOOTSTRAP_AXES = 16
 
 
 def segment(search: Search) -> Segmentation:
@@ -22,7 +20,7 @@ def segment(search: Search) -> Segmentation:
     cuts = supported_cuts(search, cuts, movable=True)
     intervals = None
     if search.replicates is not None and len(cuts):
-        intervals = _bootstrap_boundaries(search, cuts)
+        intervals = bootstrap_boundaries(search, cuts)
     labels = labels_from_boundaries(cuts, search.n_times)
     return Segmentation(
         labels,
@@ -56,21 +54,3 @@ def _best_count(gains: np.ndarray, null: np.ndarray) -> int:
     price = max(SHARE_PER_STATE * excess.max(), _DEVIATIONS_PER_STATE * noise)
     scores = excess - price * np.arange(len(excess))
     return 2 + int(scores[1:].argmax())
-
-
-def _bootstrap_boundaries(search: Search, cuts: np.ndarray) -> np.ndarray:
-    """Return 95% intervals, refitting on the group's leading axes for speed."""
-    replicates, n_times, n_states = search.replicates, search.n_times, len(cuts) + 1
-    assert replicates is not None
-    n_axes = min(n_times, max(_BOOTSTRAP_AXES, n_states))
-    _, courses = eigh(search.gram, subset_by_index=(n_times - n_axes, n_times - 1))
-    axes = np.linalg.qr(centre(search.series).T @ courses)[0]
-    n = len(replicates.matrices)
-    scores = np.array([centre(replicates.subject_series(r) @ axes) for r in range(n)])
-    refitted = []
-    for counts in search.rng.multinomial(n, np.full(n, 1 / n), _N_BOOTSTRAPS):
-        mean = np.tensordot(counts, scores, axes=1)
-        fits = best_partitions((mean @ mean.T)[None], n_states, search.min_samples)
-        refitted.append(fits[1][0, -1, 1:-1])
-    low, high = np.quantile(refitted, (0.025, 0.975), axis=0, method="nearest")
-    return np.c_[np.minimum(low, cuts), np.maximum(high, cuts)]
