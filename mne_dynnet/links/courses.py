@@ -9,7 +9,7 @@ import xarray as xr
 from .pooling import PooledRecordings
 from .spectra import select
 from .trials import BandTrials
-from .windows import cycle_size, make_wavelets, place, transform
+from .windows import Wavelets, cycle_size, make_wavelets, transform
 
 MEASURES = ("power", "itc", "itc_chance")
 _MOST_CONDITIONS, _FEWEST_TRIALS = 4, 5
@@ -58,7 +58,7 @@ def _shared_events(pooled: PooledRecordings) -> list[str]:
     return names if enough and 1 < len(names) <= _MOST_CONDITIONS else []
 
 
-def sliding_windows(recording: BandTrials) -> tuple[np.ndarray, np.ndarray]:
+def sliding_windows(recording: BandTrials) -> tuple[Wavelets, np.ndarray]:
     """Return sliding wavelets of two cycles, and the times of their centres."""
     times, (low, high) = recording.times, recording.band
     cycle = cycle_size(times, recording.band)
@@ -69,9 +69,7 @@ def sliding_windows(recording: BandTrials) -> tuple[np.ndarray, np.ndarray]:
     starts = np.arange(
         0, len(times) - size + 1, max(1, size // 6, len(times) // _MOST_TIMES)
     )
-    return place(wavelets, starts, len(times)), (
-        times[starts] + times[starts + size - 1]
-    ) / 2
+    return Wavelets(wavelets, starts), (times[starts] + times[starts + size - 1]) / 2
 
 
 def _courses(

@@ -15,7 +15,7 @@ from .leakage import Leakage
 from .responses import Responses
 from .spectra import Spectra
 from .trials import BandTrials
-from .windows import Windows, transform
+from .windows import Wavelets, Windows, transform
 
 # The largest relative variance for a noisy average, and for a clear one.
 # Jitter alone gives a relative variance of three when it halves the average.
@@ -40,7 +40,7 @@ class Variation:
     smoothed: np.ndarray
 
     def factors(
-        self, responses: Responses, wavelets: np.ndarray, smoothed: bool = False
+        self, responses: Responses, wavelets: Wavelets, smoothed: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return two node × … × window × frequency factors of its cross-spectrum."""
         first, second = responses.halves
@@ -62,16 +62,16 @@ def fit_variation(
 ) -> dict[tuple[int, int], Variation]:
     """Return the variation for each side and state that has nonzero ``weights``."""
     prepared, stacks = [], []
-    for state, laid in enumerate(windows):
+    for state, both in enumerate(windows):
         sides = np.flatnonzero(weights[:, state].any(axis=1)).tolist()
         if not sides:
             continue
         envelopes, templates, noise = [], [], []
         for side in sides:
-            wavelets = _weighted_wavelets(spectra, laid, side, state)
+            wavelets = _weighted_wavelets(spectra, both, side, state)
             # The reference is seldom one stretch of time, so it is not cut.
             most = 1 if side else _MOST_PARTS
-            envelopes.append(_envelopes(recording.times, laid.part, wavelets, most))
+            envelopes.append(_envelopes(recording.times, both.part, wavelets, most))
             own, error = _templates(responses, envelopes[-1], wavelets)
             templates.append((-1) ** side * own)
             noise.append(error)
@@ -82,12 +82,13 @@ def fit_variation(
     for (state, sides, envelopes, cross, counts), stack in zip(
         prepared, _beyond_leakage(stacks, leakage), strict=True
     ):
+        laid = windows[state].state
         variances = _fit(
             cross,
             stack,
             counts,
             weights[:, state].max(axis=0) * ~recording.interpolated,
-            n_trials * max(1, windows[state].state[0].size / 2),
+            n_trials * max(1, len(laid.starts) * laid.shapes.shape[1] / 2),
         )
         for side, parts, own in zip(sides, envelopes, variances, strict=True):
             same = np.eye(len(parts), dtype=bool)
@@ -120,17 +121,17 @@ def without_variation(
 
 
 def _envelopes(
-    times: np.ndarray, part: float, wavelets: np.ndarray, most: int
+    times: np.ndarray, part: float, wavelets: Wavelets, most: int
 ) -> np.ndarray:
     """Return overlapping parts of about ``part`` seconds or more, over all times."""
-    start, stop = times[wavelets.any(axis=(1, 2))][[0, -1]]
+    start, stop = times[wavelets.span]
     count = int(np.clip(round((stop - start) / part), 1, most))
     centres = start + (stop - start) * (np.arange(count) + 0.5) / count
     return np.array([np.interp(times, centres, row) for row in np.eye(count)], "f")
 
 
 def _templates(
-    responses: Responses, envelopes: np.ndarray, wavelets: np.ndarray
+    responses: Responses, envelopes: np.ndarray, wavelets: Wavelets
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return terms that sum to the response's cross-spectrum, and noise like its error.
 
@@ -211,13 +212,16 @@ def _fit(
 
 def _weighted_wavelets(
     spectra: Spectra, laid: Windows, side: int, state: int
-) -> np.ndarray:
+) -> Wavelets:
     """Return wavelets that give cross-spectra in the units of ``spectra``."""
     wavelets = laid.reference if side else laid.state
-    return wavelets * np.sqrt(spectra.window_weights[side, state], dtype="f")[:, None]
+    assert wavelets is not None
+    return replace(
+        wavelets, gains=np.sqrt(spectra.window_weights[side, state], dtype="f")
+    )
 
 
-def _coefficients(signals: np.ndarray, wavelets: np.ndarray) -> np.ndarray:
+def _coefficients(signals: np.ndarray, wavelets: Wavelets) -> np.ndarray:
     """Return node × … × window × frequency coefficients of … × node × time."""
     return transform(signals.reshape(-1, *signals.shape[-2:]), wavelets)
 

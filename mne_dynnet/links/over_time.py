@@ -16,7 +16,7 @@ from .responses import average_responses
 from .spectra import select, sharing_a_response, squares, without_evoked
 from .table import Link
 from .trials import BandTrials
-from .windows import transform
+from .windows import Wavelets, transform
 
 
 def follow(
@@ -29,7 +29,7 @@ def follow(
     leakage.
     """
     wavelets, times = sliding_windows(pooled.first)
-    window = np.count_nonzero(wavelets[:, 0, 0]) * np.diff(pooled.first.times).mean()
+    window = len(wavelets.shapes) * np.diff(pooled.first.times).mean()
     reference = reference_windows(pooled, times)
     weights = PairEnds.of_links(links, len(pooled.first.names), None).weights
     shared = pooled.leakage if links else None
@@ -80,7 +80,7 @@ class _Sliding:
         self.times, self.reference = times, reference
         wavelets, centres = sliding_windows(recording)
         nearest = np.abs(centres - times[:, None]).argmin(axis=1)
-        self.wavelets = np.ascontiguousarray(wavelets[:, nearest])
+        self.wavelets = Wavelets(wavelets.shapes, wavelets.starts[nearest])
         whole = transform(recording.data, self.wavelets)
         self.power = squares(whole)
         self.induced = without_evoked(sharing_a_response(recording.events), whole)

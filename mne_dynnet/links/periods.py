@@ -12,7 +12,7 @@ from ..connectivity.bands import Band, centre
 from ..states import NetworkStates
 from ..states.given import given_states
 from ..states.series import time_step
-from .windows import Windows, cycle_size, lay_windows, longest_run
+from .windows import Wavelets, Windows, cycle_size, lay_windows, longest_run
 
 Baseline = tuple[float | None, float | None] | None
 _ROUNDING = 1e-9
@@ -81,7 +81,7 @@ class Periods:
             laid.append(lay_windows(times, own, reference, self.band))
         return laid
 
-    def state_wavelets(self, times: np.ndarray) -> list[np.ndarray]:
+    def state_wavelets(self, times: np.ndarray) -> list[Wavelets]:
         """Return each measured state's wavelets, whose length no reference limits."""
         masks = (self.samples(self._own(state), times) for state in self.measured)
         return [lay_windows(times, own, None, self.band).state for own in masks]
@@ -89,7 +89,8 @@ class Periods:
     def samples(self, mask: np.ndarray, times: np.ndarray) -> np.ndarray:
         """Carry a mask over to other times, and widen it to one cycle."""
         own = self.states.times
-        nearest = np.abs(times[:, None] - own).argmin(axis=1)
+        later = np.searchsorted(own, times).clip(1, len(own) - 1)
+        nearest = later - (times - own[later - 1] <= own[later] - times)
         carried = mask[nearest] & (np.abs(times - own[nearest]) < time_step(own))
         size = cycle_size(times, self.band)
         if longest_run(carried) < size:

@@ -32,7 +32,8 @@ def trial_power(recording: BandTrials, periods: Periods) -> np.ndarray:
     one squared SI unit per hertz.
     """
     densities = [
-        squares(transform(recording.data, wavelets)).mean(axis=-1) / wavelets.shape[-1]
+        squares(transform(recording.data, wavelets)).mean(axis=-1)
+        / wavelets.shapes.shape[1]
         for wavelets in periods.state_wavelets(recording.times)
     ]
     power = np.array(densities, float).transpose(2, 0, 1)

@@ -8,7 +8,7 @@ from scipy.special import gammainccinv
 
 from .spectra import sharing_a_response, squares
 from .trials import BandTrials
-from .windows import Windows, transform
+from .windows import Wavelets, Windows, transform
 
 # The chance that a state without an evoked response is taken to have one.
 _FALSE_RESPONSES = 1e-3
@@ -57,7 +57,7 @@ def response_evidence(
     kinds = sharing_a_response(recording.events)
     done: dict[bytes, np.ndarray] = {}
 
-    def measure(wavelets: np.ndarray) -> np.ndarray:
+    def measure(wavelets: Wavelets) -> np.ndarray:
         z = transform(recording.data, wavelets)[..., None]
         total = np.zeros(len(z))
         for trials in kinds:
@@ -70,7 +70,7 @@ def response_evidence(
     for state, laid in enumerate(windows):
         for side, wavelets in enumerate((laid.state, laid.reference)):
             if wavelets is not None:
-                if (key := wavelets.tobytes()) not in done:
+                if (key := wavelets.key) not in done:
                     done[key] = measure(wavelets)
                 evidence[side, state] = done[key]
     return evidence, len(kinds)

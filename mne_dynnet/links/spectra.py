@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .trials import BandTrials
-from .windows import Windows, transform
+from .windows import Wavelets, Windows, transform
 
 # An average of fewer trials would take away more signal than evoked response.
 _FEWEST_TO_AVERAGE = 3
+_MOST_PARTNERS = 64
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,8 @@ def cross_spectra(
     # States of one window length share their baseline's coefficients.
     done: dict[bytes, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
 
-    def coefficients(wavelets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        if (key := wavelets.tobytes()) not in done:
+    def coefficients(wavelets: Wavelets) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        if (key := wavelets.key) not in done:
             whole = transform(recording.data, wavelets)
             own = without_evoked(centring, whole)
             done[key] = own, squares(own).sum(axis=0), squares(whole)
@@ -133,6 +134,13 @@ def _weigh(sizes: Sequence[np.ndarray]) -> list[np.ndarray]:
     Each pair of a window of the state and one of the reference counts inversely to
     its power. Weighing whole sides instead would shrink the one with fewer windows.
     """
-    pairs = sizes[0][:, :, None] + sizes[-1][:, None]
-    weights = 1 / np.maximum(pairs, np.median(pairs) or 1.0)
-    return [weights.sum(axis=2), weights.sum(axis=1)][: len(sizes)]
+    # In long epochs a window pairs with every few of the others, to bound the work.
+    n_sets = -(-min(one.shape[1] for one in sizes) // _MOST_PARTNERS)
+    sets = [np.s_[:, first::n_sets] for first in range(n_sets)]
+    pairs = [sizes[0][one][:, :, None] + sizes[-1][one][:, None] for one in sets]
+    floor = np.median(np.concatenate(pairs, axis=None), overwrite_input=True) or 1.0
+    state, reference = np.empty_like(sizes[0]), np.empty_like(sizes[-1])
+    for one, powers in zip(sets, pairs, strict=True):
+        weights = 1 / np.maximum(powers, floor)
+        state[one], reference[one] = weights.sum(axis=2), weights.sum(axis=1)
+    return [state, reference][: len(sizes)]

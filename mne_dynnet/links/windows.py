@@ -4,7 +4,7 @@ Windows of one length on both sides make a steady signal cancel, and none of the
 reaches into the next state or past the end of the epoch.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,14 +16,54 @@ OVERLAP = 3
 _MOST_CYCLES = 7
 # A sliding window is seldom centred on a response, so two parts would be too coarse.
 _PARTS = 3
+_WINDOWS_AT_ONCE = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Wavelets:
+    """The same wavelets in several windows of a recording's samples."""
+
+    #: Time × frequency.
+    shapes: np.ndarray
+    #: The first sample of each window, in increasing order.
+    starts: np.ndarray
+    #: The factor that each window's wavelets are multiplied by.
+    gains: np.ndarray | None = None
+
+    @property
+    def span(self) -> list[int]:
+        """The first and the last sample that any window covers."""
+        return [self.starts[0], self.starts[-1] + len(self.shapes) - 1]
+
+    @property
+    def key(self) -> bytes:
+        """A value that is equal for equal wavelets, whatever their gains."""
+        return self.shapes.tobytes() + self.starts.tobytes()
+
+    def blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
+        """Yield some samples, with the time × window × frequency wavelets in them.
+
+        One matrix for all windows would grow with the square of the epoch's length.
+        """
+        size, n_freqs = self.shapes.shape
+        for first in range(0, len(self.starts), _WINDOWS_AT_ONCE):
+            starts = self.starts[first : first + _WINDOWS_AT_ONCE]
+            samples = slice(starts[0], starts[-1] + size)
+            shape = samples.stop - samples.start, len(starts), n_freqs
+            block = np.zeros(shape, np.complex64)
+            for window, start in enumerate(starts - samples.start):
+                block[start : start + size, window] = self.shapes
+            if self.gains is not None:
+                block *= self.gains[first : first + len(starts), None]
+            yield samples, block
 
 
 @dataclass(frozen=True)
 class Windows:
-    """Time × window × frequency wavelets of a state and of what it is compared with."""
+    """The wavelets of a state and of what it is compared with."""
 
-    state: np.ndarray
-    reference: np.ndarray | None
+    state: Wavelets
+    reference: Wavelets | None
     #: The length in seconds of the parts of an evoked response that vary separately.
     part: float
 
@@ -35,7 +75,7 @@ def lay_windows(
     sides = [state] if reference is None else [state, reference]
     size = min(_usual_size(times, band), *map(longest_run, sides))
     wavelets = make_wavelets(size, times[1] - times[0], band)
-    laid = [place(wavelets, _starts(side, size), len(times)) for side in sides]
+    laid = [Wavelets(wavelets, _starts(side, size)) for side in sides]
     return Windows(laid[0], None if reference is None else laid[1], 1 / centre(band))
 
 
@@ -50,10 +90,10 @@ def slide_windows(
     step = times[1] - times[0]
     size = min(round(seconds / step), longest_run(reference))
     wavelets = make_wavelets(size, step, band)
-    shared = place(wavelets, _starts(reference, size), len(times))
+    shared = Wavelets(wavelets, _starts(reference, size))
     starts = np.round(np.subtract(centres, times[0]) / step - (size - 1) / 2)
     return [
-        Windows(place(wavelets, start, len(times)), shared, seconds / _PARTS)
+        Windows(Wavelets(wavelets, start), shared, seconds / _PARTS)
         for start in starts.astype(int).clip(0, len(times) - size)[:, None]
     ]
 
@@ -79,23 +119,15 @@ def make_wavelets(size: int, step: float, band: Band) -> np.ndarray:
     return waves / np.linalg.norm(waves, axis=0)
 
 
-def place(wavelets: np.ndarray, starts: np.ndarray, n_times: int) -> np.ndarray:
-    """Return time × window × frequency copies of the wavelets."""
-    laid = np.zeros((n_times, len(starts), wavelets.shape[1]), np.complex64)
-    for window, start in enumerate(starts):
-        laid[start : start + len(wavelets), window] = wavelets
-    return laid
-
-
-def transform(data: np.ndarray, wavelets: np.ndarray) -> np.ndarray:
+def transform(data: np.ndarray, wavelets: Wavelets) -> np.ndarray:
     """Return node × trial × window × frequency coefficients of trial × node × time."""
-    n_times = len(wavelets)
-    columns = wavelets.reshape(n_times, -1).view(np.float32)
-    # Most wavelets cover a small part of the epoch.
-    covered = np.flatnonzero(columns.any(axis=1))
-    used = slice(covered.min(initial=n_times), covered.max(initial=0) + 1)
-    real = data.reshape(-1, n_times)[:, used] @ columns[used]
-    shape = *data.shape[:2], *wavelets.shape[1:]
+    rows = data.reshape(-1, data.shape[-1])
+    parts = [
+        rows[:, samples] @ block.reshape(len(block), -1).view(np.float32)
+        for samples, block in wavelets.blocks()
+    ]
+    real = parts[0] if len(parts) == 1 else np.hstack(parts)
+    shape = *data.shape[:2], len(wavelets.starts), wavelets.shapes.shape[1]
     return real.view(np.complex64).reshape(shape).swapaxes(0, 1)
 
 

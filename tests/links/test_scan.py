@@ -11,6 +11,7 @@ from mne_dynnet._utils.errors import NotApplicableError
 from mne_dynnet.links.scan.grid import Cell, make_grid
 from mne_dynnet.links.scan.joining import join_cells
 from mne_dynnet.links.table import Link
+from mne_dynnet.links.windows import transform
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only lagged links are tested")
 SFREQ = 100.0
@@ -210,12 +211,14 @@ def test_cells_tile_each_band_and_their_windows_are_whole(sfreq, before, after, 
     grid, _ = make_grid(times, (fmin, 30), None)
     for _, row in pd.DataFrame(grid.cells).groupby("fmin"):
         assert row["tmin"].tolist()[1:] == row["tmax"].tolist()[:-1]
+    impulses = np.eye(len(times), dtype="f")[None]
     for cell, laid in zip(grid.cells, grid.windows(times), strict=True):
-        energy = np.abs(laid.state[:, 0, 0]) ** 2
+        energy = np.abs(transform(impulses, laid.state)[:, 0, 0, 0]) ** 2
         assert energy.sum() == pytest.approx(1, abs=1e-4)
         assert energy @ times == pytest.approx(cell.time, abs=1.01 / sfreq)
         if grid.baseline is not None:
-            assert not laid.reference[times >= 0].any() and cell.tmin >= 0
+            assert not transform(impulses, laid.reference)[times >= 0].any()
+            assert cell.tmin >= 0
 
 
 def test_the_result_is_stored_and_does_not_depend_on_n_jobs(

@@ -13,7 +13,7 @@ from ...connectivity.bands import Band, centre
 from ...states.given import given_states
 from ...states.series import time_step
 from ..periods import Baseline, Periods, choose_periods
-from ..windows import OVERLAP, Windows, find_runs, longest_run, slide_windows
+from ..windows import OVERLAP, Wavelets, Windows, find_runs, longest_run, slide_windows
 
 _BANDS_PER_OCTAVE = 2
 _SECONDS, _FEWEST_CYCLES, _MOST_CYCLES = 0.3, 2, 6
@@ -64,7 +64,7 @@ class Grid(Periods):
             for laid in slide_windows(times, centres, seconds, mask, band)
         ]
 
-    def state_wavelets(self, times: np.ndarray) -> list[np.ndarray]:
+    def state_wavelets(self, times: np.ndarray) -> list[Wavelets]:
         """Return each cell's wavelets."""
         return [laid.state for laid in self.windows(times)]
 
