@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import mne
@@ -28,6 +28,8 @@ POWER_BANDS = {
     "beta": (15.0, 30.0),
     "gamma": (30.0, 60.0),
 }
+# So few stay in the processor's cache, however long the recording is.
+_WINDOWS_AT_ONCE = 32
 
 
 def relative_band_power(
@@ -117,11 +119,15 @@ def _read(
     inst: mne.io.BaseRaw | mne.BaseEpochs, picks: np.ndarray, length: int
 ) -> Iterator[list[np.ndarray]]:
     """Yield each channel's checked good spans, as trial × time."""
-    data = inst.get_data(picks, verbose="error")
+    signals: Iterable[np.ndarray]
     if isinstance(inst, mne.BaseEpochs):
-        spans = [(0, data.shape[-1])] if len(data) else []
+        data = inst.get_data(picks, verbose="error")
+        signals, spans = data.swapaxes(0, 1), [(0, data.shape[-1])] if len(data) else []
+    elif inst.preload:
+        signals, spans = (inst[pick][0] for pick in picks), good_spans(inst)
     else:
-        data, spans = data[np.newaxis], good_spans(inst)
+        signals = inst.get_data(picks, verbose="error")[:, np.newaxis]
+        spans = good_spans(inst)
     # A single sample has no spectrum.
     spans = [(start, stop) for start, stop in spans if stop - start > 1]
     if sum(stop - start for start, stop in spans) < length:
@@ -129,7 +135,7 @@ def _read(
             "Less than one window of good data is left; check the BAD annotations and "
             "dropped epochs, or shorten window."
         )
-    for pick, signal in zip(picks, data.swapaxes(0, 1), strict=True):
+    for pick, signal in zip(picks, signals, strict=True):
         parts = [signal[:, start:stop] for start, stop in spans]
         with np.errstate(invalid="ignore"):
             extent = np.max([np.ptp(part, axis=-1).max() for part in parts])
@@ -149,9 +155,13 @@ def _welch(spans: list[np.ndarray], length: int) -> np.ndarray:
         step = length - length // 2
         windows = sliding_window_view(span, width, axis=-1)[:, ::step]
         taper = get_window("hann", width)
-        centred = windows - windows.mean(axis=-1, keepdims=True)
-        centred *= taper
-        spectra = rfft(centred, length).reshape(-1, len(total))
-        power = np.vecdot(spectra.T, spectra.T).real / len(spectra) / (taper @ taper)
+        power = np.zeros(len(total))
+        for start in range(0, windows.shape[1], _WINDOWS_AT_ONCE):
+            some = windows[:, start : start + _WINDOWS_AT_ONCE]
+            centred = some - some.mean(axis=-1, keepdims=True)
+            centred *= taper
+            spectra = rfft(centred, length).reshape(-1, len(total)).view(float)
+            power += np.einsum("wf,wf->f", spectra, spectra).reshape(-1, 2).sum(axis=1)
+        power /= windows.shape[0] * windows.shape[1] * (taper @ taper)
         total += power * (width + step * (windows.shape[1] - 1))
     return total

@@ -28,8 +28,20 @@ def has_harmonics(
 ) -> bool:
     """Tell whether most of a network's strongest edges rest on harmonics."""
     strongest = np.argsort(-network, axis=None)[: min(_N_EDGES, len(network) // 2 + 1)]
-    ends = np.concatenate(np.unravel_index(strongest, network.shape))
-    nodes, places = np.unique(ends, return_inverse=True)
+    edges = np.transpose(np.unravel_index(strongest, network.shape))
+    size = max(1, recording.channels_at_once // 2)
+    ratios = [
+        ratio
+        for start in range(0, len(edges), size)
+        for ratio in _measure_edges(recording, edges[start : start + size], slow, fast)
+    ]
+    return bool(np.median(ratios) > _TIMES_CHANCE)
+
+
+def _measure_edges(
+    recording: SegmentedData, edges: NDArray[np.intp], slow: Band, fast: Band
+) -> list[float]:
+    nodes, places = np.unique(edges.ravel(), return_inverse=True)
     recording = replace(recording, picks=recording.picks[nodes])
     decim = decimation_for(4 * fast[1], recording.sfreq)
     cycle = round(recording.sfreq / slow[0])
@@ -43,11 +55,10 @@ def has_harmonics(
         )
         pieces.append(both.reshape(2, len(nodes), -1))
     slows, fasts = np.concatenate(pieces, axis=-1)
-    ratios = [
+    return [
         _locking_over_chance(np.angle(slows[row]), fasts[column])
-        for row, column in places.reshape(2, -1).T
+        for row, column in places.reshape(-1, 2)
     ]
-    return bool(np.median(ratios) > _TIMES_CHANCE)
 
 
 def _locking_over_chance(

@@ -23,6 +23,8 @@ from ...sensors import SensorLayout, sensor_layout
 from ...sensors.picks import pick_sensors
 from .settings import CouplingOptions
 
+_SAMPLES_AT_ONCE = 2**22
+
 
 @dataclass(frozen=True)
 class SegmentedData:
@@ -54,6 +56,12 @@ class SegmentedData:
     @cached_property
     def layout(self) -> SensorLayout | None:
         return sensor_layout(mne.pick_info(self.inst.info, self.picks))
+
+    @property
+    def channels_at_once(self) -> int:
+        """How many channels can be filtered together within a modest memory."""
+        n_samples = self.n_trials * sum(stop - start for start, stop in self.spans)
+        return max(1, _SAMPLES_AT_ONCE // n_samples)
 
     def read(self, nodes: slice, span: tuple[int, int]) -> NDArray[np.float64]:
         """Return channel × trial × sample data of one span."""

@@ -31,8 +31,8 @@ def extract_series(
 ) -> dict[Pair, NDArray[Any]]:
     """Return channel × kept sample series for the pairs and for their phases."""
     keys = list(dict.fromkeys([*((slow, None) for slow, _ in pairs), *pairs]))
-    starts = range(0, len(recording.picks), _CHANNELS_AT_ONCE)
-    groups = [slice(start, start + _CHANNELS_AT_ONCE) for start in starts]
+    size = min(_CHANNELS_AT_ONCE, recording.channels_at_once)
+    groups = [slice(at, at + size) for at in range(0, len(recording.picks), size)]
     extract = partial(_extract_group, recording, keys, samplings, settings)
     parts = map_threads(extract, groups, n_jobs)
     return {key: np.concatenate([part.pop(key) for part in parts]) for key in keys}
