@@ -7,6 +7,7 @@ from typing import Any
 import numba
 
 from .._runtime.code_digests import module_digest
+from .width import LANES
 
 
 def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
@@ -19,7 +20,7 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         return partial(kernel, **options)
     # Numba watches only the kernel's own file, not those that it inlines; but it
     # names its cache after the function.
-    function.__qualname__ += f"_{module_digest(function.__module__)}"
+    function.__qualname__ += f"_{module_digest(function.__module__)}_{LANES}"
     options = {"nogil": True, "error_model": "numpy", **options}
     try:
         return numba.njit(cache=True, **options)(function)

@@ -1,4 +1,4 @@
-"""Complex arithmetic on eight lanes, for use inside kernels."""
+"""Complex arithmetic on vector lanes, for use inside kernels."""
 
 from typing import Any
 
@@ -6,7 +6,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .lane_types import COMPLEX, LANES, REAL, VECTOR, Writer, instruction
+from .lane_types import COMPLEX, REAL, VECTOR, Writer, instruction
+from .width import LANES
 
 
 def _addresses(w: Writer, data: Any, index: Any) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Teach Numba two number types: eight real and eight complex float32 values.
+"""Teach Numba two number types: vectors of real and of complex float32 values.
 
 Every operation is written straight into LLVM code. As Python functions they would
 each be compiled on their own, which doubles the wait on first use.
@@ -19,7 +19,8 @@ from numba.extending import (
     type_callable,
 )
 
-LANES = 8
+from .width import LANES
+
 VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INT = ir.IntType(32)
 

@@ -1,9 +1,9 @@
-"""Eight float32 values as one number inside Numba kernels.
+"""A vector of float32 values, one in each lane, as one number inside Numba kernels.
 
 Numba only vectorises simple inner loops. With these types a kernel written for one
-signal runs on eight, in registers, and LLVM maps it to whatever the processor has.
+signal runs on ``LANES``, in registers, and LLVM maps it to whatever the processor has.
 Arrays are C-contiguous float32, addressed flat and without bounds checks. A complex
-value is stored as eight real parts followed by eight imaginary parts.
+value is stored as the real parts of all lanes, followed by their imaginary parts.
 """
 
 from math import prod
@@ -15,8 +15,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
-from .lane_types import LANES as LANES
 from .lane_types import REAL, VECTOR, Writer, instruction
+from .width import LANES as LANES
 
 Lanes: TypeAlias = Any
 
@@ -29,7 +29,7 @@ _CACHE_LINE = 64
 
 
 def empty_lanes(*shape: int) -> np.ndarray:
-    """Allocate complex lanes of this shape, each on its own cache line."""
+    """Allocate complex lanes of this shape, aligned to cache lines."""
     n_floats = prod(shape) * 2 * LANES
     memory = np.empty(n_floats + _CACHE_LINE // 4, np.float32)
     start = -memory.ctypes.data % _CACHE_LINE // 4
@@ -43,7 +43,7 @@ def count_blocks(n_items: int, size: int = LANES) -> int:
 
 @intrinsic
 def load_floats(_: Any, array: Any, start: Any) -> Any:
-    """Read ``array.flat[start : start + 8]``."""
+    """Read ``array.flat[start : start + LANES]``."""
 
     def emit(w: Writer, data: Any, start: Any) -> Any:
         return w.builder.load(w.address(data, start), align=4)
@@ -53,7 +53,7 @@ def load_floats(_: Any, array: Any, start: Any) -> Any:
 
 @intrinsic
 def store_floats(_: Any, array: Any, start: Any, value: Any) -> Any:
-    """Write ``array.flat[start : start + 8]``."""
+    """Write ``array.flat[start : start + LANES]``."""
 
     def emit(w: Writer, data: Any, start: Any, value: Any) -> None:
         w.builder.store(value, w.address(data, start), align=4)
@@ -78,12 +78,16 @@ def broadcast(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def transpose(_: Any, rows: Any) -> Any:
-    """Transpose a tuple of eight real lanes."""
+def load_transposed(_: Any, array: Any, part: Any) -> Any:
+    """Return the real (0) or imaginary (1) parts of ``LANES`` values, transposed."""
 
-    def emit(w: Writer, rows: Any) -> Any:
-        rows = cgutils.unpack_tuple(w.builder, rows, LANES)
-        for bit in (4, 2, 1):
+    def emit(w: Writer, data: Any, part: Any) -> Any:
+        start = w.builder.mul(part, part.type(LANES))
+        rows = [
+            w.builder.load(w.address(data, start, 2 * LANES * row), align=4)
+            for row in range(LANES)
+        ]
+        for bit in (LANES >> shift for shift in range(1, LANES.bit_length())):
             low = [k - bit + LANES if k & bit else k for k in range(LANES)]
             high = [k + LANES if k & bit else k + bit for k in range(LANES)]
             rows = [
@@ -92,7 +96,7 @@ def transpose(_: Any, rows: Any) -> Any:
             ]
         return cgutils.pack_array(w.builder, rows)
 
-    return instruction(rows, emit, rows)
+    return instruction(types.UniTuple(REAL, LANES), emit, array, part)
 
 
 @intrinsic

@@ -1,9 +1,9 @@
-"""Fourier transforms of eight signals at once, in place, by decimation in frequency."""
+"""Fourier transforms of a signal in each lane, in place, by decimation in frequency."""
 
 import numpy as np
 
 from .._kernels.complex_lanes import load, store, times_i, zero
-from .._kernels.lanes import empty_lanes, inlined, splat, subroutine
+from .._kernels.lanes import LANES, empty_lanes, inlined, splat, subroutine
 from ._fft_plan import FourierPlan, Passes
 
 _SIN_60 = np.sin(np.pi / 3)
@@ -12,8 +12,8 @@ _SIN_72, _SIN_144 = np.sin(2 * np.pi / 5), np.sin(4 * np.pi / 5)
 
 
 def make_scratch(plan: FourierPlan) -> np.ndarray:
-    """Allocate the working memory of :func:`transform`."""
-    return empty_lanes(3, len(plan.passes.order))
+    """Allocate the working memory of :func:`transform` and of storing its result."""
+    return empty_lanes(3, max(LANES, len(plan.passes.order)))
 
 
 @subroutine

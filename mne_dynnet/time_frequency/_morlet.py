@@ -1,4 +1,4 @@
-"""Morlet wavelet coefficients, as MNE defines them, eight signals at a time."""
+"""Morlet wavelet coefficients, as MNE defines them, for a signal in each lane."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -70,4 +70,6 @@ def _convolve(
             for k in range(len(order)):
                 store(product, k, load(x, order[k]) * responses[freq, k])
             transform(product, plan, scratch)
-            store_coefficients(product, order, signals.targets[first:], freq, sink)
+            store_coefficients(
+                product, order, signals.targets[first:], freq, sink, scratch
+            )

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from .._kernels.lanes import LANES
 from ._rihaczek_kernel import run_rihaczek
 from ._rihaczek_plan import count_terms, plan_rihaczek
 from ._smoothing import Smoothing
@@ -21,9 +22,8 @@ class Rihaczek:
 
     def bytes_per_freq(self) -> int:
         """Estimate the tables and working memory that a frequency needs."""
-        return (
-            12 * count_terms(self.smoothing, len(self.freqs)) + 64 * self.smoothing.size
-        )
+        tables = 12 * count_terms(self.smoothing, len(self.freqs))
+        return tables + 8 * LANES * self.smoothing.size
 
     def prepare(self, freqs: slice) -> Runner:
         """Plan the transform at some of the frequencies."""

@@ -1,4 +1,4 @@
-"""Run a Rihaczek plan on signals, eight at a time."""
+"""Run a Rihaczek plan on signals, one in each lane."""
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def _run(
         for freq in range(plan.n_freqs):
             transform(spectra[freq], plan.fourier, scratch)
             store_coefficients(
-                spectra[freq], order, signals.targets[first:], freq, sink
+                spectra[freq], order, signals.targets[first:], freq, sink, scratch
             )
 
 

@@ -11,9 +11,9 @@ from .._kernels.lanes import (
     Lanes,
     inlined,
     inverse_sqrt,
+    load_transposed,
     splat,
     subroutine,
-    transpose,
 )
 
 # Keeps a coefficient of exactly zero from becoming NaN; its phasor is zero instead.
@@ -21,10 +21,10 @@ _TINY = 1e-36
 
 
 class Signals(NamedTuple):
-    """Signals to transform, eight at a time, and where their coefficients go.
+    """Signals to transform, one in each lane, and where their coefficients go.
 
     Signal ``s`` is row ``rows[s]`` of ``samples``, less the line ``trends[s, :2]``
-    (intercept, slope), times the gain ``trends[s, 2]``. Its first block of eight
+    (intercept, slope), times the gain ``trends[s, 2]``. Its first block of
     times goes to the flat index ``targets[s]`` of the sink.
     """
 
@@ -37,7 +37,7 @@ class Signals(NamedTuple):
 class Sink(NamedTuple):
     """`empty_lanes` for the coefficients at the sample numbers ``times``.
 
-    A lane holds one of eight times or, without ``times_in_lanes``, one of eight
+    The lanes hold consecutive times or, without ``times_in_lanes``, consecutive
     signals, which then share the first one's target.
     """
 
@@ -73,7 +73,7 @@ def fit_trends(
 
 @subroutine
 def load_signals(signals: Signals, first: int, out: np.ndarray) -> None:
-    """Fill time x (real, imaginary) x lane with the eight signals from ``first``."""
+    """Fill time x (real, imaginary) x lane with the signals from ``first``."""
     n_times = signals.samples.shape[1]
     for index in range(LANES):
         x = signals.samples[signals.rows[first + index]]
@@ -87,9 +87,14 @@ def load_signals(signals: Signals, first: int, out: np.ndarray) -> None:
 
 @subroutine
 def store_coefficients(
-    series: np.ndarray, order: np.ndarray, targets: np.ndarray, freq: int, sink: Sink
+    series: np.ndarray,
+    order: np.ndarray,
+    targets: np.ndarray,
+    freq: int,
+    sink: Sink,
+    scratch: np.ndarray,
 ) -> None:
-    """Write one frequency of eight signals to the sink.
+    """Write one frequency of the signals in the lanes to the sink.
 
     ``series`` is a forward transform, read backwards to make it the inverse. The
     lanes past the last time are set to zero.
@@ -100,17 +105,9 @@ def store_coefficients(
             store(sink.lanes, targets[0] + offset, _read(series, order, at, sink))
         return
     for block in range((len(sink.times) + LANES - 1) // LANES):
-        at = LANES * block
-        a, b = _read(series, order, at, sink), _read(series, order, at + 1, sink)
-        c, d = _read(series, order, at + 2, sink), _read(series, order, at + 3, sink)
-        e, f = _read(series, order, at + 4, sink), _read(series, order, at + 5, sink)
-        g, h = _read(series, order, at + 6, sink), _read(series, order, at + 7, sink)
-        real = transpose(
-            (a.real, b.real, c.real, d.real, e.real, f.real, g.real, h.real)
-        )
-        imag = transpose(
-            (a.imag, b.imag, c.imag, d.imag, e.imag, f.imag, g.imag, h.imag)
-        )
+        for index in range(LANES):
+            store(scratch, index, _read(series, order, LANES * block + index, sink))
+        real, imag = load_transposed(scratch, 0), load_transposed(scratch, 1)
         offset = freq * sink.freq_stride + block * sink.time_stride
         for index in range(LANES):
             value = pack(real[index], imag[index])

@@ -134,7 +134,7 @@ def given_phases(
 
 
 def _fold(values: np.ndarray, axis: int) -> np.ndarray:
-    """Move runs of eight along an axis to a new last axis, padding with zeros."""
+    """Move runs of ``LANES`` along an axis to a new last axis, padding with zeros."""
     values = np.moveaxis(values, axis, -1)
     values = np.pad(values, [(0, 0), (0, 0), (0, -values.shape[-1] % LANES)])
     return np.moveaxis(values.reshape(*values.shape[:2], -1, LANES), 2, axis)

@@ -1,12 +1,13 @@
-"""Sum the products of unit phasors for many pairs, in eight lanes."""
+"""Sum the products of unit phasors for many pairs, in vector lanes."""
 
 import numpy as np
 
 from ..._kernels.compile import kernel
 from ..._kernels.complex_lanes import add_cross, load, store, zero
+from ..._kernels.lanes import LANES
 
 # Terms summed in one sweep over the tiles: two rows then stay in the nearest cache.
-_SWEEP = 128
+_SWEEP = 1024 // LANES
 
 
 @kernel(_nrt=False)
