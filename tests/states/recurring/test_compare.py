@@ -6,6 +6,7 @@ from scipy.stats import binomtest
 
 import mne_dynnet as dn
 from mne_dynnet.design import Design
+from mne_dynnet.pipelines import RestingAnalysis
 from mne_dynnet.pipelines.resting.steps.states import (
     add_states,
     describe_states,
@@ -57,7 +58,8 @@ def test_random_groups_differ_at_the_level(states):
 def test_report_claims_only_what_was_found(states):
     effects = compare_states(states, design("a" * 8 + "b" * 8), random_state=0)
     page = Page("Rest")
-    add_states(page, "alpha", states, effects)
+    analysis = RestingAnalysis(states=states, state_effects=effects)
+    add_states(page, analysis, "alpha", states)
     html = "".join(page.finish().html)
     assert html.count("<img") == 3
     assert "significant for dwell time in state 0" in html

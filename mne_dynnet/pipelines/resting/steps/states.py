@@ -152,10 +152,10 @@ def section(page: Page, analysis: RestingAnalysis) -> None:
     """Add the states, if they were sought."""
     if analysis.states is not None:
         band = _name_state_band(analysis)
-        _add_states(page, analysis, band, analysis.states)
+        add_states(page, analysis, band, analysis.states)
 
 
-def _add_states(
+def add_states(
     page: Page, analysis: RestingAnalysis, band: str, states: RecurringStates
 ) -> None:
     """Add the section on one band's states, and the effects on their statistics."""
