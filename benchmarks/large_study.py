@@ -1,7 +1,7 @@
 """Time and memory of event-related studies with two groups and two conditions.
 
 Each subject has 64 channels and 60 trials of 2 s at 128 Hz. A thousand subjects need
-about 50 GB of disk. ``--release`` names a checkout of another release, which is run on
+about 60 GB of disk. ``--release`` names a checkout of another release, which is run on
 the smaller studies too.
 """
 
@@ -47,7 +47,7 @@ def megabytes(folder: Path) -> float:
     return sum(path.stat().st_size for path in folder.rglob("*.h5")) / 1e6
 
 
-def run_study(paths: list[Path], release: Path | None) -> dict[str, float]:
+def run_study(paths: list[Path], checkout: Path) -> dict[str, float]:
     folder = paths[0].parent
     table, output = folder / "groups.tsv", folder / "output"
     groups = np.resize(["patient", "control"], len(paths))
@@ -55,7 +55,7 @@ def run_study(paths: list[Path], release: Path | None) -> dict[str, float]:
     pd.DataFrame({"file": names, "group": groups}).to_csv(table, sep="\t", index=False)
     options = "--groups", table, "--conditions", "a", "b", "-o", output, "--quiet"
     command = "-m", "mne_dynnet", "events", *paths, *options
-    seconds, peak = run_python(*command, folder=release, weigh=True)
+    seconds, peak = run_python(*command, folder=checkout, weigh=True)
     cache = megabytes(output / "cache")
     sizes = {"result (MB)": megabytes(output) - cache, "cache (MB)": cache}
     shutil.rmtree(output)
@@ -72,7 +72,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         paths = write_subjects(Path(name), max(asked.sizes))
         for size in asked.sizes:
-            versions = {"now": None}
+            versions = {"now": Path(__file__).parent.parent}
             if asked.release and size <= LARGEST_FOR_RELEASE:
                 versions["release"] = asked.release
             for version, checkout in versions.items():

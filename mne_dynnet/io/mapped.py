@@ -7,7 +7,6 @@ the system deletes each once its last array is gone, even if the process is kill
 import mmap
 import os
 import tempfile
-import time
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -25,8 +24,7 @@ _SMALLEST_ARRAY = 2**17
 # Each file takes a descriptor, so many arrays share one, and later files are larger.
 _SMALLEST_FILE, _LARGEST_FILE = 2**24, 2**31
 _CACHE_LINE = 64
-_SECONDS_BETWEEN_RELEASES = 0.01
-_TIME_SPENT_RELEASING = 0.02
+_SECONDS_BETWEEN_RELEASES = 0.04
 
 _mappings: "weakref.WeakValueDictionary[int, mmap.mmap]" = weakref.WeakValueDictionary()
 
@@ -126,13 +124,10 @@ def releasing_pages() -> Iterator[None]:
 
 
 def _release_until(done: Event) -> None:
-    seconds, is_last = 0.0, False
+    is_last = False
     while not is_last:
-        pause = max(_SECONDS_BETWEEN_RELEASES, seconds / _TIME_SPENT_RELEASING)
-        is_last = done.wait(pause)
-        start = time.thread_time()
+        is_last = done.wait(_SECONDS_BETWEEN_RELEASES)
         for reference in _mappings.valuerefs():
             if (mapping := reference()) is not None:
                 mapping.madvise(mmap.MADV_DONTNEED)
         mapping = None  # It must not outlive its arrays.
-        seconds = time.thread_time() - start
