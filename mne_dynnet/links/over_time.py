@@ -9,7 +9,7 @@ from ..stats.tables import known_mean
 from .changes import EITHER_SIGN, LAGGED, ZERO_LAG
 from .courses import reference_windows, sliding_windows
 from .leakage import Leakage
-from .pairs.ends import PairEnds, read_real_parts
+from .pairs.ends import PairEnds, share_real_parts
 from .periods import Periods
 from .pooling import PooledRecordings
 from .responses import average_responses
@@ -32,14 +32,11 @@ def follow(
     window = len(wavelets.shapes) * np.diff(pooled.first.times).mean()
     reference = reference_windows(pooled, times)
     weights = PairEnds.of_links(links, len(pooled.first.names), None).weights
-    shared = pooled.leakage if links else None
-    shared_readers = read_real_parts(weights, shared)
+    read = share_real_parts(weights, pooled.leakage if links else None)
 
     def measure(own: list[BandTrials]) -> tuple[np.ndarray, np.ndarray]:
         leakage = pooled.tested_leakage(own, bool(conditions)) if links else None
-        readers = shared_readers
-        if leakage is not shared:
-            readers = read_real_parts(weights, leakage)
+        readers = read(weights, leakage)
         each = [
             _Sliding(pooled, one, times, reference, leakage).measure(
                 links, readers, conditions

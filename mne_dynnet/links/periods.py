@@ -65,6 +65,12 @@ class Periods:
         first, last = self.states.times[self.baseline][[0, -1]].tolist()
         return first, last
 
+    def subtracts(self, compared: bool) -> bool:
+        """Tell if a reference is subtracted; a comparison takes only a baseline."""
+        return self.reference == "baseline" or (
+            self.reference == "rest" and not compared
+        )
+
     def holds_a_cycle(self, mask: np.ndarray) -> bool:
         """Tell whether some of these times follow each other for a cycle."""
         seconds = longest_run(mask) * time_step(self.states.times)

@@ -12,6 +12,7 @@ import numpy as np
 from ..states.rest import resting_state
 from ..stats.effects import Effect
 from ..stats.tables import known_mean
+from .pairs.replicates import uses_blocks
 from .periods import Periods
 from .pooling import PooledRecordings, check_recordings
 from .segments import SegmentSpectra
@@ -77,15 +78,11 @@ class PooledSpectra(PooledRecordings):
         """Return the number of blocks that the recording was reduced to."""
         return cast(SegmentSpectra, recording).n_blocks
 
-    def uses_blocks(self, effect: Effect) -> bool:
-        """Tell whether blocks stand in for too few subjects, within recordings."""
-        return self.in_blocks and effect.paired and len(set(effect.recordings)) == 1
-
     def replicates_of(self, effect: Effect) -> Iterator[Replicates]:
         """Yield the subjects of an effect, or else each recording's blocks."""
         for cells in zip(*effect.recordings, strict=True):
             own = [[self.recordings[label] for label in cell] for cell in cells]
-            if not self.uses_blocks(effect):
+            if not uses_blocks(self, effect):
                 yield Replicates(own, effect.conditions, 1)
                 continue
             for one in own[0]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from .changes import EITHER_SIGN, LAGGED, ZERO_LAG
+from .pairs.ends import PairEnds, read_real_parts
 from .pooling import FEWEST_TRIALS, PooledRecordings
 from .spectra import Spectra, cross_spectra, select
 from .table import Link, LinkTests
@@ -65,11 +66,8 @@ def _explained_by_eog(
     """Tell for each link whether it loses most of its strength to the EOG."""
     n_nodes = len(pooled.first.names)
     pairs = _node_pairs(pooled, links)
-    # Removing leakage is self-adjoint, so these weights read a real part beyond it.
-    readers = np.zeros((len(links), n_nodes, n_nodes), np.float32)
-    for reader, pair in zip(readers, pairs, strict=True):
-        reader[pair, pair[::-1]] = 0.5
-    readers = pooled.leakage.remove(readers) if pooled.leakage else readers
+    ends = PairEnds.of_links(links, n_nodes, None)
+    readers = read_real_parts(ends.weights, pooled.leakage)
     compared = conditions is not None or first_group is not None
 
     def measure(recording: BandTrials) -> np.ndarray:

@@ -19,6 +19,7 @@ from .coherency import compare_coherency, estimate_link_effects
 from .find import make_links
 from .ocular import OcularCheck
 from .pairs.attach import with_pairs
+from .pairs.replicates import uses_blocks
 from .pooled_spectra import PooledSpectra, Replicates, pool_spectra, power_by_condition
 from .pooling import FEWEST_TRIALS
 from .power import estimate_power_effect
@@ -131,7 +132,7 @@ def _contrast(
         table=compare_coherency(
             own, tests, replicates, first_group, n_permutations, rng
         ),
-        replicates="blocks of trials" if pooled.uses_blocks(effect) else "subjects",
+        replicates="blocks of trials" if uses_blocks(pooled, effect) else "subjects",
     )
 
 
@@ -154,7 +155,7 @@ def _test_power(
     pooled: PooledSpectra, effect: Effect, n_permutations: int, rng: np.random.Generator
 ) -> dict[int, EffectMap]:
     values = np.concatenate([one.power() for one in pooled.replicates_of(effect)], 1)
-    if pooled.uses_blocks(effect):
+    if uses_blocks(pooled, effect):
         blocks = tuple(f"block {index}" for index in range(values.shape[1]))
         effect = replace(effect, subjects=blocks, recordings=())
     return estimate_power_effect(pooled, effect, values, n_permutations, rng)
@@ -171,7 +172,7 @@ def _why_untestable(pooled: PooledSpectra, effect: Effect) -> str | None:
         return None
     needed = fewest_replicates(alpha)
     if sum(one.n_blocks for one in pooled.replicates_of(effect)) < needed:
-        return _describe_too_few(what, needed, blocks=pooled.uses_blocks(effect))
+        return _describe_too_few(what, needed, blocks=uses_blocks(pooled, effect))
     return None
 
 

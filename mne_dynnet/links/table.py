@@ -117,9 +117,7 @@ def run_link_tests(
     tested = max_test(values, flips, first_group)
     largest = np.abs(np.tensordot(weights, changes.induced, 1)).max(axis=1)
     levels = np.asarray(changes.level) / n
-    n_sides = (
-        2 if compared and first_group is None else 1 + _subtracts(pooled, compared)
-    )
+    n_sides = 2 if compared and first_group is None else 1 + periods.subtracts(compared)
     links, eyes = [], OcularCheck(pooled)
     for index, level in enumerate(levels):
         leakage = pooled.leakage or _reach_by_correlation(level.real)
@@ -184,12 +182,6 @@ def _assess(
         **locate_ends(
             bundle, of_state, values, first_group, pooled.layout, pooled.leakage
         ),
-    )
-
-
-def _subtracts(pooled: PooledRecordings, compared: bool) -> bool:
-    return pooled.periods.reference in (
-        ("baseline",) if compared else ("baseline", "rest")
     )
 
 

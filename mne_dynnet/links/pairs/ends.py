@@ -1,6 +1,6 @@
 """The two ends of each pair, as weights of the nodes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..table import Link
 
 #: The indices of the nodes at both ends of a pair.
 Members = tuple[list[int], list[int]]
+ReadRealParts = Callable[[np.ndarray, Leakage | None], np.ndarray]
 #: Smaller shares of a zero-lag part depend too much on the head model to divide by.
 LEAST_KEPT = 0.2
 _N_SOURCES = 5
@@ -77,6 +78,17 @@ def read_real_parts(weights: np.ndarray, leakage: Leakage | None) -> np.ndarray:
     if leakage is None or not len(weights):
         return np.zeros_like(products)
     return leakage.remove((products + products.swapaxes(1, 2)) / 2)
+
+
+def share_real_parts(usual: np.ndarray, model: Leakage | None) -> ReadRealParts:
+    """Return `read_real_parts`, computed once for what most recordings share."""
+    shared = read_real_parts(usual, model)
+
+    def read(weights: np.ndarray, leakage: Leakage | None) -> np.ndarray:
+        is_usual = leakage is model and np.array_equal(weights, usual)
+        return shared if is_usual else read_real_parts(weights, leakage)
+
+    return read
 
 
 def shares_kept(weights: np.ndarray, leakage: Leakage | None) -> np.ndarray:

@@ -16,7 +16,7 @@ from ..power import recording_power
 from ..spectra import select
 from ..table import Link
 from ..trials import BandTrials
-from .ends import PairEnds
+from .ends import PairEnds, share_real_parts
 from .phases import estimate_phases
 from .planned import name_effect
 from .replicates import Conditions, Selection
@@ -64,6 +64,7 @@ def export_values(
         in_halves = pooled.in_blocks or any(link.weights[EITHER_SIGN] for link in links)
         selection = replace(selection, n_runs=1 + in_halves)
         spectra, phases = _measure(pooled, chosen, ends, selection)
+        read = share_real_parts(ends.weights, pooled.leakage)
 
         def of_subject(label: str) -> np.ndarray:
             recording, conditions = pooled.recordings[label], selection.conditions
@@ -76,7 +77,9 @@ def export_values(
 
         def of_trials(label: str) -> np.ndarray:
             recording = pooled.recordings[label]
-            return measure_trials(pooled, recording, ends, selection, phases[label])
+            return measure_trials(
+                pooled, recording, ends, selection, phases[label], read
+            )
 
         by_subject = map_threads(of_subject, pooled.recordings, pooled.n_jobs)
         if power is None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..pooling import PooledRecordings
 from ..spectra import select
 from ..trials import BandTrials
-from .ends import PairEnds, read_real_parts
+from .ends import PairEnds, share_real_parts
 from .replicates import Selection, each_recording
 
 
@@ -104,15 +104,13 @@ def measure_pairs(
     labels: Iterable[str] | None = None,
 ) -> dict[str, PairSpectra]:
     """Return the spectra of the pairs in some recordings, or in all."""
-    n_sides = 1 + subtracts_reference(pooled, selection)
-    shared = pooled.leakage
-    shared_readers = read_real_parts(ends.weights, shared)
+    n_sides = 1 + pooled.periods.subtracts(selection.compared)
+    read = share_real_parts(ends.weights, pooled.leakage)
 
     def measure(recording: BandTrials) -> PairSpectra:
-        weights, readers = ends.without(recording.interpolated), shared_readers
+        weights = ends.without(recording.interpolated)
         leakage = pooled.tested_leakage([recording], selection.compared)
-        if leakage is not shared or not np.array_equal(weights, ends.weights):
-            readers = read_real_parts(weights, leakage)
+        readers = read(weights, leakage)
         spectra = selection.spectra(pooled, recording)
         # Condition × run × side × state × node × node.
         cross = np.array([one.cross[:n_sides] for one in spectra]).swapaxes(1, 2)
@@ -139,12 +137,6 @@ def measure_pairs(
         )
 
     return each_recording(pooled, measure, labels)
-
-
-def subtracts_reference(pooled: PooledRecordings, selection: Selection) -> bool:
-    """Tell whether a reference is subtracted; in a comparison, only a baseline is."""
-    reference = pooled.periods.reference
-    return reference == "baseline" or (reference == "rest" and not selection.compared)
 
 
 def _less_reference(values: np.ndarray) -> np.ndarray:

@@ -8,9 +8,8 @@ from ..power import trial_power
 from ..spectra import select, sharing_a_response, without_evoked
 from ..trials import BandTrials
 from ..windows import transform
-from .ends import PairEnds, read_real_parts
+from .ends import PairEnds, ReadRealParts
 from .replicates import Selection
-from .spectra import subtracts_reference
 
 
 def measure_trials(
@@ -19,13 +18,14 @@ def measure_trials(
     ends: PairEnds,
     selection: Selection,
     phases: np.ndarray,
+    read: ReadRealParts,
 ) -> np.ndarray:
     """Return trial × pair × measure values, in the order of ``TRIAL_MEASURES``.
 
     ``phases`` is run × pair × part. The trials are not weighted by their power, as they
     are for the tests, because that would carry a relation with power into coupling.
     """
-    cross, power = _trial_spectra(pooled, recording, ends, selection)
+    cross, power = _trial_spectra(pooled, recording, ends, selection, read)
     mean_power = power.mean(axis=(0, 1))
     mean_power[mean_power <= 0] = np.nan
     # A trial's own reference would only add noise, so their mean is subtracted.
@@ -53,15 +53,14 @@ def _trial_spectra(
     recording: BandTrials,
     ends: PairEnds,
     selection: Selection,
+    read: ReadRealParts,
 ) -> np.ndarray:
     """Return side × trial × pair × part cross-spectra, and likewise power by end."""
     weights = ends.without(recording.interpolated)
     leakage = pooled.tested_leakage([recording], selection.compared)
-    readers = read_real_parts(weights, leakage)
-    n_sides, (n_trials, n_nodes) = (
-        1 + subtracts_reference(pooled, selection),
-        recording.data.shape[:2],
-    )
+    readers = read(weights, leakage)
+    n_sides = 1 + pooled.periods.subtracts(selection.compared)
+    n_trials, n_nodes = recording.data.shape[:2]
     cross, power = spectra = np.zeros((2, n_sides, n_trials, len(ends), 2))
     centring = sharing_a_response(recording.events)
     windows = pooled.periods.windows(recording.times)
